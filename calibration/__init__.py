@@ -1,0 +1,1 @@
+"""Matching the microphones of an array."""

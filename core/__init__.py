@@ -1,0 +1,44 @@
+"""Soundvane's engine: geometry, analysis, audio sources and simulation.
+
+The names in `__all__` are the public API. Everything else may change.
+"""
+
+from .air import Air
+from .analysis.analyser import Analyser
+from .analysis.bands import Band
+from .analysis.corrections import Corrections
+from .analysis.offline import Result, analyse
+from .analysis.readings import Levels, Reading
+from .analysis.setup import Setup
+from .audio.recording import Recording
+from .audio.source import AudioSource, Block
+from .errors import SoundvaneError
+from .geometry.array import MicrophoneArray
+from .geometry.frames import Frame
+from .simulation.scene import Capsule, Echo, Resonance, Response, Scene, Source
+from .simulation.simulator import Simulator
+
+__all__ = [
+    "Air",
+    "Analyser",
+    "AudioSource",
+    "Band",
+    "Block",
+    "Capsule",
+    "Corrections",
+    "Echo",
+    "Frame",
+    "Levels",
+    "MicrophoneArray",
+    "Reading",
+    "Recording",
+    "Resonance",
+    "Response",
+    "Result",
+    "Scene",
+    "Setup",
+    "Simulator",
+    "SoundvaneError",
+    "Source",
+    "analyse",
+]

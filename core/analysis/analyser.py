@@ -1,0 +1,114 @@
+"""The analyser that serves the window, the command line and the library."""
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..errors import SoundvaneError
+from ..numeric import Array
+from .averaging import TIME_CONSTANTS_S, Averaging, IntervalMeans, RunningMean
+from .cautions import cautions
+from .estimator import PairEstimator, quantity_count
+from .health import Health, HealthMonitor
+from .interpreter import Interpreter
+from .plan import make_plan
+from .readings import Reading
+from .setup import Setup
+from .stft import Frames, MultiResolutionStft
+
+
+class Analyser:
+    """Takes a multichannel signal in blocks of any size, and keeps its Fast, Slow and Leq readings.
+
+    Column i of a block is channel i + 1, unless `channels` numbers the columns otherwise. With `interval_s`,
+    `process` and `finish` return the Leq of each interval as it completes.
+    """
+
+    def __init__(
+        self,
+        setup: Setup,
+        sample_rate_hz: float,
+        *,
+        channels: Sequence[int] | None = None,
+        interval_s: float | None = None,
+    ) -> None:
+        self._setup = setup
+        self._plan = make_plan(sample_rate_hz, setup.bands)
+        self._columns = columns_of(setup.array.channels, channels)
+        self._monitor = HealthMonitor(setup.array, sample_rate_hz)
+        self._stft = MultiResolutionStft(self._plan, [PairEstimator(setup, r) for r in self._plan.resolutions])
+        count = quantity_count(setup)
+        self._means = {name: RunningMean(self._plan, count, tau_s) for name, tau_s in TIME_CONSTANTS_S.items()}
+        self._interval_s = interval_s
+        self._intervals = None if interval_s is None else IntervalMeans(self._plan, count, interval_s)
+        self._interpreter = Interpreter(setup, self._plan)
+        self._finished = False
+        self.has_reading = False
+        """False until the first quarter of a second, or all of a shorter signal, has been analysed."""
+
+    @property
+    def duration_s(self) -> float:
+        return self._stft.duration_s
+
+    @property
+    def health(self) -> Health:
+        return self._monitor.health
+
+    def process(self, samples: ArrayLike) -> list[Reading]:
+        """Feed samples of shape (frames, channels), with full scale at ±1."""
+        if self._finished:
+            raise SoundvaneError("This analyser has finished; make a new one for more samples.")
+        return self._average(self._stft.process(self._monitor.inspect(self._microphones(np.asarray(samples)))))
+
+    def finish(self) -> list[Reading]:
+        """End the signal. Only now does the Leq hold its last samples in full."""
+        if self._finished:
+            return []
+        self._finished = True
+        return self._average(self._stft.finish())
+
+    def reading(self, averaging: Averaging = "leq") -> Reading:
+        if averaging not in self._means:
+            raise SoundvaneError(f"There is no {averaging!r} averaging; choose 'fast', 'slow' or 'leq'.")
+        return self._interpreter.reading(self._means[averaging].mean(), 0.0, self.duration_s)
+
+    def warnings(self) -> list[str]:
+        """Every reason known so far to doubt the readings."""
+        span_s = min(self.duration_s if self._finished else np.inf, self._interval_s or np.inf)
+        return self.health.warnings + cautions(self._setup, self._plan, self.reading(), span_s)
+
+    def _microphones(self, samples: Array) -> Array:
+        needed = max(self._columns) + 1
+        if samples.ndim != 2 or samples.shape[1] < needed or samples.dtype.kind != "f":
+            raise SoundvaneError(
+                f"Samples must be floats of shape (frames, {needed} or more channels), "
+                f"not {samples.dtype} of shape {samples.shape}."
+            )
+        if self._columns != list(range(samples.shape[1])):
+            samples = samples.take(self._columns, axis=1)
+        with np.errstate(over="ignore"):
+            return samples.astype(np.float32, copy=False)
+
+    def _average(self, stream: Iterable[Frames]) -> list[Reading]:
+        for frames in stream:
+            self.has_reading = True
+            for mean in self._means.values():
+                mean.update(frames)
+            if self._intervals:
+                self._intervals.update(frames, self.duration_s)
+        done = self._intervals.take(self.duration_s, self._finished) if self._intervals else ()
+        return [self._interpreter.reading(mean, start_s, end_s) for start_s, end_s, mean in done]
+
+
+def columns_of(wanted: Sequence[int], channels: Sequence[int] | None) -> list[int]:
+    """Where the `wanted` channels are in a block whose columns carry `channels`."""
+    if channels is None:
+        return [channel - 1 for channel in wanted]
+    if missing := sorted(set(wanted) - set(channels)):
+        raise SoundvaneError(
+            f"Too few channels: there {'is' if len(channels) == 1 else 'are'} {len(channels)}, and the profile "
+            f"needs {len(wanted)}, up to channel {max(wanted)} (the first one missing is {missing[0]}). "
+            "Choose the profile that was recorded, or give all the tracks of the take."
+        )
+    return [channels.index(channel) for channel in wanted]

@@ -1,0 +1,31 @@
+"""Reasons to doubt a reading that lie in the set-up or the field, not in one channel."""
+
+import numpy as np
+
+from .bands import describe_bands
+from .plan import Plan
+from .readings import Reading
+from .setup import Setup
+
+LEVEL_NOTES = {
+    "relative": "Levels are relative: full scale counts as 1 Pa.",
+    "nominal": "Levels are nominal: they rest on the data sheet's sensitivity.",
+}
+
+
+def standing_cautions(setup: Setup) -> list[str]:
+    """What holds for every reading made with a set-up."""
+    note = LEVEL_NOTES.get(setup.curves.level_basis)
+    if not setup.curves.matched:
+        return [f"Uncalibrated: the microphones are taken to be matched. {note or ''}".strip()]
+    return [note] if note else []
+
+
+def cautions(setup: Setup, plan: Plan, reading: Reading, span_s: float) -> list[str]:
+    found = standing_cautions(setup)
+    if short := [band for band, window_s in zip(plan.bands, plan.window_s, strict=True) if window_s > span_s]:
+        found.append(
+            f"{span_s:.3g} s is shorter than the window of the {describe_bands(short)} bands (up to "
+            f"{np.max(plan.window_s):.2f} s), so their readings are smeared. Use a longer span for them."
+        )
+    return found

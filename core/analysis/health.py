@@ -1,0 +1,121 @@
+"""Finding clipped, dead and non-finite channels."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..errors import named
+from ..geometry.array import MicrophoneArray
+from ..geometry.directions import length, normalised
+from ..numeric import Array
+
+FULL_SCALE = 0.999
+_SEGMENT_S = 0.25
+# A working cardioid is never this far below the third loudest channel, unless it is ideal and in its null.
+_DEAD_RATIO = 10 ** (-30 / 20)
+_AUDIBLE = 1e-4
+# Beyond this a float sample is garbage, and its square would overflow in the analysis.
+_LARGEST = 1e9
+
+
+@dataclass(frozen=True)
+class Health:
+    """The channels, counted from 1, that have shown each fault."""
+
+    clipped: tuple[int, ...] = ()
+    dead: tuple[int, ...] = ()
+    non_finite: tuple[int, ...] = ()
+    silent: bool = False
+
+    @property
+    def warnings(self) -> list[str]:
+        faults = (
+            (self.non_finite, "non-finite samples (NaN or infinity), counted as silence. Check the file or driver."),
+            (self.clipped, "clipped, so level and direction may be wrong. Lower the gain."),
+            (self.dead, "dead (silent, or far below the others), so level and direction are wrong. "
+             "Check the cable and phantom power."),
+        )  # fmt: skip
+        found = [f"{named('Channel', channels)}: {text}" for channels, text in faults if channels]
+        if self.silent:
+            found.append("Every channel is silent, so there is no level or direction. Check the inputs.")
+        return found
+
+
+def extremes(samples: Array) -> tuple[Array, Array]:
+    """The least and greatest sample of each channel."""
+    # NumPy reduces long rows several times faster than rows of a few channels.
+    fold = 32
+    whole = len(samples) - len(samples) % fold
+    if whole and samples.flags.c_contiguous:
+        rows = samples[:whole].reshape(-1, fold * samples.shape[1])
+        samples = np.vstack([rows.min(axis=0).reshape(fold, -1), rows.max(axis=0).reshape(fold, -1), samples[whole:]])
+    return samples.min(axis=0), samples.max(axis=0)
+
+
+class HealthMonitor:
+    """Judges fixed segments of the signal, so the verdict does not depend on the block size."""
+
+    def __init__(self, array: MicrophoneArray, sample_rate_hz: float) -> None:
+        self._array = array
+        count = len(array.channels)
+        self._segment = self._remaining = round(_SEGMENT_S * sample_rate_hz)
+        self._low, self._high = np.full(count, np.inf), np.full(count, -np.inf)
+        self._peak, self._swing = np.zeros(count), np.zeros(count)
+        self._flat_topped, self._non_finite, self._dropped_out, self._was_dead = np.zeros((4, count), dtype=bool)
+        self._last = np.zeros((0, count), np.float32)
+
+    def inspect(self, samples: Array) -> Array:
+        """Note the faults in samples (frames, microphones), and return them with non-finite ones zeroed."""
+        start = 0
+        while start < len(samples):
+            part = samples[start : start + self._remaining]
+            low, high = extremes(part)
+            if not (high.max() < _LARGEST and low.min() > -_LARGEST):
+                usable = np.abs(samples) < _LARGEST
+                self._non_finite |= ~usable.all(axis=0)
+                samples = np.where(usable, samples, np.float32(0))
+                continue
+            self._note(part, low, high)
+            start += len(part)
+        return samples
+
+    @property
+    def health(self) -> Health:
+        swing = np.maximum(self._swing, self._high - self._low)
+        # Float files may exceed full scale unharmed: those are clipped only if their peaks are flat.
+        clipped = self._flat_topped | ((self._peak >= FULL_SCALE) & (self._peak <= 1 / FULL_SCALE))
+        dead = self._dropped_out | self._dead(swing)
+        channels = np.array(self._array.channels)
+        masks = (clipped, dead & ~(self._non_finite & (swing == 0)), self._non_finite)
+        clipped_at, dead_at, non_finite_at = (tuple(sorted(channels[mask].tolist())) for mask in masks)
+        return Health(clipped_at, dead_at, non_finite_at, silent=len(self._last) > 0 and not swing.any())
+
+    def _note(self, part: Array, low: Array, high: Array) -> None:
+        peak = np.maximum(high, -low)
+        if peak.max() >= FULL_SCALE:
+            run = np.vstack([self._last, part])
+            same = run[1:] == run[:-1]
+            self._flat_topped |= (same[1:] & same[:-1] & (np.abs(run[2:]) >= FULL_SCALE)).any(axis=0)
+        self._last = np.vstack([self._last, part[-2:]])[-2:]
+        self._peak = np.maximum(self._peak, peak)
+        self._low, self._high = np.minimum(self._low, low), np.maximum(self._high, high)
+        self._remaining -= len(part)
+        if self._remaining == 0:
+            swing = self._high - self._low
+            dead = self._dead(swing) & (swing.max() > _AUDIBLE)
+            # One segment alone may be an onset that has reached only some capsules.
+            self._dropped_out |= dead & self._was_dead
+            self._was_dead, self._swing = dead, np.maximum(self._swing, swing)
+            self._low[:], self._high[:], self._remaining = np.inf, -np.inf, self._segment
+
+    def _dead(self, swing: Array) -> Array:
+        faint = (swing <= _DEAD_RATIO * np.sort(swing)[-3]) & swing.any()
+        if faint.any():
+            # One wave from straight behind silences an ideal cardioid, and then every other channel agrees.
+            power = swing**2
+            toward = self._array.frame.reconstruction @ (power[::2] - power[1::2])
+            pattern = (1 + self._array.facings @ normalised(toward)) / 2
+            expected = pattern * np.sqrt(length(toward))
+            if np.abs(swing - expected).max() < 0.12 * swing.max():
+                faint &= pattern > 0.04
+        return np.asarray(faint)

@@ -1,0 +1,89 @@
+"""Analysing a recording from start to end, in bounded memory."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+
+from ..audio.recording import Recording
+from ..errors import SoundvaneError
+from ..storage.documents import blaming
+from .analyser import Analyser
+from .readings import Reading
+from .setup import Setup
+
+_BLOCK_SAMPLES = 2**20
+
+Progress = Callable[[float], None]
+"""Called with the share of a job that is done. Raising from it cancels the job."""
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """The Leq of a span, and every reason to doubt it."""
+
+    reading: Reading
+    warnings: list[str]
+
+
+class SpanAnalysis:
+    """One pass over a span. The span is analysed as if it were the whole file: nothing outside it leaks in."""
+
+    def __init__(
+        self,
+        recording: Recording,
+        setup: Setup,
+        start_s: float = 0.0,
+        end_s: float | None = None,
+        interval_s: float | None = None,
+    ) -> None:
+        self._recording = recording
+        self._warnings = list(recording.warnings)
+        rate_hz, duration_s = recording.sample_rate_hz, recording.duration_s
+        with blaming(recording.name):
+            if end_s is None or end_s > duration_s:
+                if end_s is not None and end_s > duration_s + 1e-3:
+                    self._warnings.append(
+                        f"The recording ends at {duration_s:.3f} s, before the {end_s:g} s asked for."
+                    )
+                end_s = duration_s
+            if not 0 <= start_s < end_s or round(start_s * rate_hz) == round(end_s * rate_hz):
+                raise SoundvaneError(
+                    f"there is nothing from {start_s:g} s to {end_s:g} s. "
+                    f"Give a start before the end, within the recording's {duration_s:.3f} s."
+                )
+            self._first, self._stop = round(start_s * rate_hz), round(end_s * rate_hz)
+            self._analyser = Analyser(setup, rate_hz, channels=recording.channels, interval_s=interval_s)
+
+    def intervals(self, progress: Progress | None = None) -> Iterator[Reading]:
+        """Run the analysis, giving the intervals as they complete."""
+        recording = self._recording
+        recording.seek(self._first)
+        size = _BLOCK_SAMPLES // len(recording.channels)
+        while recording.position < self._stop:
+            block = recording.read(min(size, self._stop - recording.position))
+            assert block is not None
+            yield from map(self._in_file_time, self._analyser.process(block.samples))
+            if progress:
+                progress((recording.position - self._first) / (self._stop - self._first))
+        yield from map(self._in_file_time, self._analyser.finish())
+
+    def result(self) -> Result:
+        """The whole span, once `intervals` has run to its end."""
+        return Result(self._in_file_time(self._analyser.reading()), self._warnings + self._analyser.warnings())
+
+    def _in_file_time(self, reading: Reading) -> Reading:
+        offset_s = self._first / self._recording.sample_rate_hz
+        return replace(reading, start_s=reading.start_s + offset_s, end_s=reading.end_s + offset_s)
+
+
+def analyse(
+    recording: Recording,
+    setup: Setup,
+    *,
+    start_s: float = 0.0,
+    end_s: float | None = None,
+    progress: Progress | None = None,
+) -> Result:
+    """The Leq of a recording, or of the span from `start_s` to `end_s`."""
+    analysis = SpanAnalysis(recording, setup, start_s, end_s)
+    list(analysis.intervals(progress))
+    return analysis.result()

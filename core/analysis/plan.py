@@ -1,0 +1,120 @@
+"""Which window, on which decimated stream, measures which bands, and with what weight on each bin."""
+
+import math
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from ..errors import require_range
+from ..numeric import Array
+from .bands import Band, BandSet, a_weight, make_bands
+
+SAMPLE_RATE_RANGE_HZ = (8_000, 384_000)
+# A window is this many periods of its lowest band edge long: 4.9 bins in the narrowest third-octave band.
+_PERIODS = 18.85
+# (lowest band edge in Hz, stream, frames that overlap). The edges are octave edges, so both band sets share them.
+_LAYOUT = ((10**2.85, 0, 2), (10**2.25, 1, 4), (10**1.95, 2, 4), (10**1.35, 2, 4))
+# How many of its bins a window's response reaches below a band edge.
+_SKIRT_BINS = 4
+_LOWEST_DECIMATED_RATE_HZ = 2700
+
+
+@dataclass(frozen=True, eq=False)
+class Resolution:
+    """One STFT. `weights` is (bands + 1, bins): the last row is the A-weighted sum of the others.
+
+    Applied to a frame's squared spectrum, the weights give mean square values.
+    """
+
+    stream: int
+    rate_hz: float
+    window: Array
+    hop: int
+    bands: slice
+    weights: Array
+
+    @property
+    def frequencies_hz(self) -> Array:
+        return np.arange(self.weights.shape[1]) * self.rate_hz / len(self.window)
+
+    @property
+    def window_s(self) -> float:
+        return len(self.window) / self.rate_hz
+
+    @property
+    def hop_s(self) -> float:
+        return self.hop / self.rate_hz
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """`decimation[i]` leads from stream i to stream i + 1, which must be clean up to `passband_hz[i]`."""
+
+    sample_rate_hz: float
+    bands: tuple[Band, ...]
+    decimation: tuple[int, int]
+    passband_hz: tuple[float, float]
+    resolutions: tuple[Resolution, ...]
+
+    @property
+    def window_s(self) -> Array:
+        """The window length of each band."""
+        lengths = np.empty(len(self.bands))
+        for resolution in self.resolutions:
+            lengths[resolution.bands] = resolution.window_s
+        return lengths
+
+
+@lru_cache(maxsize=8)
+def make_plan(sample_rate_hz: float, band_set: BandSet) -> Plan:
+    require_range("The sample rate", sample_rate_hz, *SAMPLE_RATE_RANGE_HZ, "Hz")
+    bands = make_bands(band_set, sample_rate_hz)
+    decimation = (2 ** int(math.log2(sample_rate_hz / _LOWEST_DECIMATED_RATE_HZ)), 4)
+    resolutions: list[Resolution] = []
+    stop = len(bands)
+    for edge_hz, stream, overlap in _LAYOUT:
+        rate_hz = sample_rate_hz / math.prod(decimation[:stream])
+        window = _window(_fast_length(_PERIODS / edge_hz * rate_hz))
+        start = sum(band.centre_hz < edge_hz for band in bands)
+        frequencies_hz = np.fft.rfftfreq(len(window), 1 / rate_hz)
+        shapes = _band_shapes(bands[start:stop], frequencies_hz, resolutions[-1] if resolutions else None)
+        used = np.flatnonzero(shapes.any(axis=0))[-1] + 1
+        shapes = np.vstack([shapes, shapes.sum(axis=0) * a_weight(frequencies_hz)])[:, :used]
+        weights = shapes * 2 / (len(window) * np.square(window).sum())
+        resolutions.append(Resolution(stream, rate_hz, window, len(window) // overlap, slice(start, stop), weights))
+        stop = start
+    passband_hz = (float(resolutions[1].frequencies_hz[-1]), float(resolutions[2].frequencies_hz[-1]))
+    return Plan(sample_rate_hz, bands, decimation, passband_hz, tuple(resolutions))
+
+
+def _window(size: int) -> Array:
+    # The Vorbis window. Its square sums to a constant at half overlap, so every sample weighs the same with
+    # two thirds of the FFTs that Hann needs, and its side lobes fall as fast as Hann's.
+    return np.asarray(np.sin(np.pi / 2 * np.sin(np.pi * (np.arange(size) + 0.5) / size) ** 2))
+
+
+def _fast_length(least: float) -> int:
+    """The next multiple of 4 made of small primes, with at most one 3: radix 3 is the slow one."""
+    return min(n for odd in (1, 3, 5, 15, 25, 75) for shift in range(2, 16) if (n := odd << shift) >= least)
+
+
+def _band_shapes(bands: tuple[Band, ...], frequencies_hz: Array, above: Resolution | None) -> Array:
+    """The share of each bin that belongs to each band, shape (bands, bins)."""
+    width_hz = frequencies_hz[1]
+    edges_hz = np.array([band.lower_hz for band in bands] + [bands[-1].upper_hz])
+    beyond = np.clip((frequencies_hz - edges_hz[:, None]) / width_hz + 0.5, 0, 1)
+    if above is not None:
+        # The shorter window above has a softer edge. Taking exactly what it leaves keeps a tone at the
+        # seam from being counted one and a half times, or half.
+        offset_bins = (frequencies_hz - edges_hz[-1]) * above.window_s
+        near = np.abs(offset_bins) < _SKIRT_BINS
+        beyond[-1, near] = _tone_response(above, frequencies_hz[near])
+    return np.asarray(np.maximum(beyond[:-1] - beyond[1:], 0))
+
+
+def _tone_response(resolution: Resolution, frequencies_hz: Array) -> Array:
+    """The share of a tone's power that a resolution's bands receive together."""
+    phases = np.outer(frequencies_hz, np.arange(len(resolution.window))) * 2 * np.pi / resolution.rate_hz
+    spectra = np.fft.fft(resolution.window * np.exp(1j * phases))[:, : resolution.weights.shape[1]]
+    return np.asarray(np.abs(spectra) ** 2 @ resolution.weights[:-1].sum(axis=0) / 2)

@@ -1,0 +1,96 @@
+"""Results."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, fields, replace
+from functools import cached_property
+
+import numpy as np
+
+from ..geometry.directions import angles_deg, length
+from ..numeric import REFERENCE_PA, REFERENCE_W_M2, TINY, Array, decibels
+from .bands import Band
+
+MAX_DIFFUSENESS = 0.9
+MAX_UNCERTAINTY_DEG = 35.0
+_SIGMAS_FOR_95_PERCENT = np.sqrt(-2 * np.log(0.05))  # The radius of a circular Gaussian.
+
+
+@dataclass(frozen=True, eq=False)
+class Levels:
+    """The field in one band or sum of bands; or in several, along a leading axis.
+
+    A value that does not exist, such as the level of silence, is NaN.
+    """
+
+    intensity_w_m2: Array
+    """Where the energy flows, shape (..., 3)."""
+    pressure_pa2: Array
+    pair_intensity_w_m2: Array
+    """Along each pair's axis, shape (..., pairs)."""
+    _pointer_w_m2: Array  # The vector that gives the direction: toward the source.
+    _variance_w2_m4: Array  # Of each of its two components across that direction.
+    _quiet_pa2: Array
+    _impedance_pa_s_m: float
+
+    @cached_property
+    def intensity_level_db(self) -> Array:
+        return decibels(length(self.intensity_w_m2), REFERENCE_W_M2)
+
+    @cached_property
+    def pressure_level_db(self) -> Array:
+        return decibels(self.pressure_pa2, REFERENCE_PA**2)
+
+    @property
+    def azimuth_deg(self) -> Array:
+        """Of the source, from the front toward the left."""
+        return self._angles_deg[0]
+
+    @property
+    def elevation_deg(self) -> Array:
+        """Of the source, up from the horizon."""
+        return self._angles_deg[1]
+
+    @cached_property
+    def diffuseness(self) -> Array:
+        """0 for one plane wave, 1 where no net energy flows."""
+        pressure_pa2 = np.where(self.pressure_pa2 > 0, self.pressure_pa2, np.nan)
+        return np.asarray(np.clip(1 - length(self.intensity_w_m2) * self._impedance_pa_s_m / pressure_pa2, 0, 1))
+
+    @cached_property
+    def uncertainty_deg(self) -> Array:
+        """The radius of the ring that holds the direction 95 % of the time."""
+        size = length(self._pointer_w_m2)
+        sine = _SIGMAS_FOR_95_PERCENT * np.sqrt(self._variance_w2_m4) / np.maximum(size, TINY)
+        return np.where(size > 0, np.where(sine < 1, np.degrees(np.arcsin(np.minimum(sine, 1))), 180.0), np.nan)
+
+    @cached_property
+    def direction_state(self) -> Array:
+        """'ok', or why the direction means nothing: 'quiet' or 'diffuse'."""
+        steady = (self.diffuseness <= MAX_DIFFUSENESS) & (self.uncertainty_deg <= MAX_UNCERTAINTY_DEG)
+        return np.where(self.pressure_pa2 > self._quiet_pa2, np.where(steady, "ok", "diffuse"), "quiet")
+
+    @cached_property
+    def _angles_deg(self) -> tuple[Array, Array]:
+        return angles_deg(self._pointer_w_m2)
+
+    def _weighted_sum(self, weights: Array) -> "Levels":
+        names = [field.name for field in fields(self) if isinstance(getattr(self, field.name), np.ndarray)]
+        sums = {name: np.asarray(weights @ getattr(self, name)) for name in names}
+        sums["_variance_w2_m4"] = np.asarray(weights**2 @ self._variance_w2_m4)
+        return replace(self, **sums)  # type: ignore[arg-type]
+
+
+@dataclass(frozen=True, eq=False)
+class Reading:
+    """The field from `start_s` to `end_s`: in each of `bands`, and summed over them with Z and A weighting."""
+
+    bands: tuple[Band, ...]
+    by_band: Levels
+    overall: Levels
+    overall_a: Levels
+    start_s: float
+    end_s: float
+
+    def sum_of(self, band_indices: Sequence[int]) -> Levels:
+        """The vector sum of some bands."""
+        return self.by_band._weighted_sum(np.isin(np.arange(len(self.bands)), band_indices).astype(float))

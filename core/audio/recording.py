@@ -1,0 +1,99 @@
+"""A take on disk, in one file or one file per track, as an audio source."""
+
+import re
+from collections.abc import Sequence
+from contextlib import ExitStack
+from os import PathLike
+from pathlib import Path
+from typing import Self
+
+import numpy as np
+
+from ..errors import SoundvaneError
+from ..geometry.array import MAX_CHANNEL
+from .source import Block
+from .tracks import Track
+
+FilePath = str | PathLike[str]
+
+
+def natural_key(path: Path) -> list[str | int]:
+    """Sorts Tr2 before Tr10."""
+    parts = re.split(r"(\d+)", str(path.absolute().with_suffix("")).casefold())
+    return [int(part) if index % 2 else part for index, part in enumerate(parts)]
+
+
+class Recording:
+    """Several files are the tracks of one take, in natural order. Close it, or use it in a `with` block."""
+
+    def __init__(self, files: FilePath | Sequence[FilePath]) -> None:
+        paths = [Path(files)] if isinstance(files, str | PathLike) else [Path(file) for file in files]
+        if not 1 <= len(paths) <= MAX_CHANNEL:
+            raise SoundvaneError(f"A take has 1 to {MAX_CHANNEL} files, not {len(paths)}. Give the tracks of one take.")
+        with ExitStack() as stack:
+            self._tracks: list[Track] = []
+            for path in paths:
+                self._tracks.append(Track(path))
+                stack.callback(self._tracks[-1].close)
+            self._tracks.sort(key=lambda track: natural_key(track.path))
+            self.paths = tuple(track.path for track in self._tracks)
+            self.sample_rate_hz = self._tracks[0].sample_rate_hz
+            self.frame_count = min(track.frame_count for track in self._tracks)
+            self.channels = tuple(range(1, sum(track.channel_count for track in self._tracks) + 1))
+            self.warnings = [warning for track in self._tracks for warning in track.warnings]
+            self._check()
+            self._open = stack.pop_all()
+        self.position = 0
+
+    @property
+    def name(self) -> str:
+        first = self.paths[0].name
+        return f"{first} and {len(self.paths) - 1} more" if self.paths[1:] else first
+
+    @property
+    def duration_s(self) -> float:
+        return self.frame_count / self.sample_rate_hz
+
+    def seek(self, frame: int) -> None:
+        self.position = min(max(frame, 0), self.frame_count)
+
+    def read(self, frames: int) -> Block | None:
+        if self.position >= self.frame_count:
+            return None
+        frames = min(frames, self.frame_count - self.position)
+        parts = [track.read(self.position, frames) for track in self._tracks]
+        for track, part in zip(self._tracks, parts, strict=True):
+            if len(part) < frames:
+                raise SoundvaneError(f"{track.path} became shorter while it was read. Open it again.")
+        block = Block(parts[0] if len(parts) == 1 else np.hstack(parts), self.position)
+        self.position += frames
+        return block
+
+    def close(self) -> None:
+        self._open.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def _check(self) -> None:
+        if len({path.resolve() for path in self.paths}) < len(self.paths):
+            raise SoundvaneError(f"{self.name}: a file is given twice. Give each track once.")
+        if len(self.channels) > MAX_CHANNEL:
+            raise SoundvaneError(f"{self.name} has {len(self.channels)} channels; the limit is {MAX_CHANNEL}.")
+        for track in self._tracks:
+            if track.sample_rate_hz != self.sample_rate_hz:
+                raise SoundvaneError(
+                    f"The tracks have different sample rates: {self.paths[0].name} has {self.sample_rate_hz} Hz and "
+                    f"{track.path.name} has {track.sample_rate_hz} Hz. Give the tracks of one take only."
+                )
+            if track.frame_count == 0:
+                raise SoundvaneError(f"{track.path} holds no audio. Choose another file.")
+        shortest = min(self._tracks, key=lambda track: track.frame_count)
+        if excess := max(track.frame_count for track in self._tracks) - self.frame_count:
+            self.warnings.append(
+                f"The tracks have different lengths: {shortest.path.name} is {excess} samples shorter than the "
+                f"longest. Only the first {self.duration_s:.3f} s are used. Check that they are one take."
+            )

@@ -1,0 +1,47 @@
+"""The protocol behind which a file, an interface and the simulator look alike."""
+
+import time
+from dataclasses import dataclass
+from typing import Protocol
+
+from ..numeric import Array
+
+
+@dataclass(frozen=True, eq=False)
+class Block:
+    """Float32 samples (frames, channels) with full scale at ±1; `start` is the index of the first frame."""
+
+    samples: Array
+    start: int
+
+
+class AudioSource(Protocol):
+    @property
+    def sample_rate_hz(self) -> int: ...
+
+    @property
+    def channels(self) -> tuple[int, ...]:
+        """The channel number, counted from 1, of each column of a block."""
+
+    def read(self, frames: int) -> Block | None:
+        """Up to `frames` more frames, or None at the end. A live source may have none yet."""
+
+    def close(self) -> None: ...
+
+
+class Pacer:
+    """Says how many frames are due, to run a file or the simulator in real time."""
+
+    _LONGEST_BACKLOG_S = 0.5
+
+    def __init__(self, sample_rate_hz: int) -> None:
+        self._rate_hz = sample_rate_hz
+        self._served_until_s = time.monotonic()
+
+    def due(self) -> int:
+        now_s = time.monotonic()
+        # After a pause or a stall, carry on from here; do not race to catch up.
+        self._served_until_s = max(self._served_until_s, now_s - self._LONGEST_BACKLOG_S)
+        frames = int((now_s - self._served_until_s) * self._rate_hz)
+        self._served_until_s += frames / self._rate_hz
+        return frames

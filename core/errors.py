@@ -1,0 +1,25 @@
+"""The one exception that users are meant to read, and help for wording it."""
+
+from collections.abc import Iterable
+
+
+class SoundvaneError(Exception):
+    """A failure whose message names the cause and the remedy."""
+
+
+def require_range(name: str, value: float, low: float, high: float, unit: str = "") -> None:
+    """Refuse a value outside [low, high]. NaN is outside every range."""
+    if not low <= value <= high:
+        raise SoundvaneError(f"{name} is {value:g}; give a value from {low:g} to {high:g} {unit}".strip() + ".")
+
+
+def listing(items: Iterable[object]) -> str:
+    """'1', '1 and 2', '1, 2 and 3'."""
+    *first, last = [str(item) for item in items]
+    return f"{', '.join(first)} and {last}" if first else last
+
+
+def named(noun: str, items: Iterable[object]) -> str:
+    """'Channel 3', 'Channels 3 and 4'."""
+    members = list(items)
+    return f"{noun}{'s' if len(members) > 1 else ''} {listing(members)}"

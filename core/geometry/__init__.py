@@ -1,0 +1,1 @@
+"""Array geometry: directions, frames and mounted arrays."""

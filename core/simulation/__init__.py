@@ -1,0 +1,1 @@
+"""A simulated array in a simulated sound field."""

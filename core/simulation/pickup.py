@@ -1,0 +1,69 @@
+"""How a wave reaches each capsule."""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+
+from ..air import Air
+from ..errors import SoundvaneError
+from ..geometry.array import MicrophoneArray
+from ..geometry.directions import fibonacci_sphere, length, unit_vector
+from ..numeric import Array
+from .scene import Capsule, Source
+from .signals import CLEAN_SHARE
+
+_DIFFUSE_WAVES = 100
+
+
+class Pickup:
+    """Transfer functions (microphones, bins) from the pressure at the array centre to each capsule's output."""
+
+    def __init__(self, array: MicrophoneArray, capsules: Sequence[Capsule], air: Air, rate_hz: int, size: int) -> None:
+        self._facings, self._positions_m = array.facings, array.positions_m
+        frequencies_hz = np.fft.rfftfreq(size, 1 / rate_hz)
+        self._wavenumbers = (2 * np.pi * frequencies_hz / air.speed_m_s).astype(np.float32)
+        fade = np.sin(np.pi / 2 * np.clip((1 - frequencies_hz / (rate_hz / 2)) / (1 - CLEAN_SHARE), 0, 1)) ** 2
+        responses = [c.response.at(frequencies_hz) * fade * (-1 if c.inverted else 1) for c in capsules]
+        self._responses = np.array(responses, dtype=np.complex64)
+        self._omni_shares = np.array([capsule.omni_share for capsule in capsules])
+
+    def of_source(self, source: Source, time_s: float) -> Array:
+        total = self._wave(source.direction(time_s), source.distance_m)
+        for echo in source.echoes:
+            distance_m = source.distance_m and source.distance_m + echo.detour_m
+            direction = unit_vector(echo.azimuth_deg, echo.elevation_deg)
+            total += 10 ** (echo.gain_db / 20) * self._wave(direction, distance_m, echo.detour_m)
+        return total
+
+    @cached_property
+    def diffuse_mixing(self) -> Array:
+        """Matrices (bins, microphones, microphones) that turn independent noises into a diffuse field."""
+        count, bins = self._responses.shape
+        covariance = np.zeros((bins, count, count), np.complex128)
+        for directions in np.split(fibonacci_sphere(_DIFFUSE_WAVES), 10):
+            # Each wave has its opposite, so the field carries exactly no net energy.
+            waves = np.array([self._wave(direction, None) for direction in (*directions, *-directions)])
+            waves = np.ascontiguousarray(waves.transpose(2, 1, 0))
+            covariance += waves @ waves.conj().transpose(0, 2, 1)
+        covariance /= 2 * _DIFFUSE_WAVES
+        covariance[:, range(count), range(count)] *= 1 + 1e-5  # Nearly singular at low frequencies.
+        return np.linalg.cholesky(covariance + 1e-20 * np.eye(count)).astype(np.complex64)
+
+    def _wave(self, direction: Array, distance_m: float | None, detour_m: float = 0.0) -> Array:
+        if distance_m is None:
+            cosines, later_m, spreading = self._facings @ direction, -self._positions_m @ direction, np.ones(1)
+        else:
+            if distance_m <= 1.1 * length(self._positions_m).max():
+                raise SoundvaneError(f"A source at {distance_m:g} m is inside the array. Move it farther away.")
+            rays_m = distance_m * direction - self._positions_m
+            ranges_m = length(rays_m)
+            cosines = np.sum(self._facings * rays_m, axis=1) / ranges_m
+            later_m, spreading = ranges_m - distance_m, distance_m / ranges_m
+        pattern = (self._omni_shares + (1 - self._omni_shares) * cosines)[:, None]
+        phase = np.outer(-(later_m + detour_m).astype(np.float32), self._wavenumbers)
+        wave = np.empty(phase.shape, np.complex64)
+        wave.real, wave.imag = np.cos(phase), np.sin(phase)
+        wave *= (pattern * spreading[:, None]).astype(np.float32)
+        wave *= self._responses
+        return wave

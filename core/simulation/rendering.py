@@ -1,0 +1,43 @@
+"""Writing a simulation to a file."""
+
+from collections.abc import Callable
+from contextlib import closing
+from pathlib import Path
+
+import numpy as np
+
+from ..audio.writer import BYTES_PER_SAMPLE, AudioWriter, SampleFormat
+from ..errors import require_range
+from ..storage.atomic import replacing
+from ..storage.documents import blaming
+from .simulator import Simulator
+
+_TAG = "soundvane-simulation version 1"
+_LARGEST_WAV_BYTES = 2**32 - 2**16
+_BLOCK = 32768
+
+
+def render(
+    simulator: Simulator,
+    path: Path,
+    duration_s: float,
+    sample_format: SampleFormat = "float",
+    progress: Callable[[float], None] | None = None,
+) -> float:
+    """Write the next `duration_s` to `path`, and return the largest sample."""
+    require_range("The duration", duration_s, 0.001, 24 * 3600, "s")
+    frames, channels = round(duration_s * simulator.sample_rate_hz), len(simulator.channels)
+    fits = frames * channels * BYTES_PER_SAMPLE[sample_format] < _LARGEST_WAV_BYTES
+    peak = 0.0
+    with replacing(path) as temporary, blaming(path):
+        writer = AudioWriter(
+            temporary, simulator.sample_rate_hz, channels, sample_format, "WAV" if fits else "RF64", _TAG
+        )
+        with closing(writer):
+            for start in range(0, frames, _BLOCK):
+                samples = simulator.read(min(_BLOCK, frames - start)).samples
+                writer.write(samples)
+                peak = max(peak, float(np.abs(samples).max()))
+                if progress:
+                    progress((start + len(samples)) / frames)
+    return peak

@@ -1,0 +1,135 @@
+"""What the simulator renders: the sound field and the capsules' faults."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from ..errors import SoundvaneError, require_range
+from ..geometry.directions import unit_vector
+from ..numeric import Array
+
+Signal = Literal["pink", "white", "tone", "sweep"]
+SIGNALS: tuple[Signal, ...] = ("pink", "white", "tone", "sweep")
+MAX_DETOUR_M = 5.0
+
+
+@dataclass(frozen=True)
+class Resonance:
+    """A peak or dip in a frequency response, with the phase that a real one has."""
+
+    frequency_hz: float
+    gain_db: float
+    quality: float = 1.5
+
+
+@dataclass(frozen=True)
+class Response:
+    """A gain, a tilt about 1 kHz between 50 Hz and 20 kHz, and resonances."""
+
+    gain_db: float = 0.0
+    tilt_db_per_octave: float = 0.0
+    resonances: tuple[Resonance, ...] = ()
+
+    def at(self, frequencies_hz: Array) -> Array:
+        octaves = np.log2(np.hypot(frequencies_hz, 50) / np.hypot(1, frequencies_hz / 20e3) / 1000)
+        response = 10 ** ((self.gain_db + self.tilt_db_per_octave * octaves) / 20) + 0j
+        for resonance in self.resonances:
+            s, root = 1j * frequencies_hz / resonance.frequency_hz, 10 ** (resonance.gain_db / 40)
+            response *= (s**2 + s * root / resonance.quality + 1) / (s**2 + s / (root * resonance.quality) + 1)
+        return np.asarray(response)
+
+
+@dataclass(frozen=True)
+class Capsule:
+    """A microphone with the pattern a + (1 − a) cos θ: `omni_share` a is 0.5 for a cardioid."""
+
+    response: Response = Response()
+    omni_share: float = 0.5
+    inverted: bool = False
+
+
+@dataclass(frozen=True)
+class Echo:
+    """A coherent copy of a source, `gain_db` weaker at the array centre after `detour_m` more travel."""
+
+    azimuth_deg: float
+    elevation_deg: float
+    gain_db: float
+    detour_m: float
+
+    def __post_init__(self) -> None:
+        require_range("An echo's detour", self.detour_m, 0, MAX_DETOUR_M, "m")
+
+
+@dataclass(frozen=True)
+class Source:
+    """A source that gives `level_db` (Lp) at the array centre: a plane wave, or spherical from `distance_m`.
+
+    It circles the array at `orbit_deg_s` and swings `swing_deg` up and down twice per turn.
+    """
+
+    azimuth_deg: float = 0.0
+    elevation_deg: float = 0.0
+    level_db: float = 70.0
+    signal: Signal = "pink"
+    frequency_hz: float = 1000.0
+    distance_m: float | None = None
+    orbit_deg_s: float = 0.0
+    swing_deg: float = 0.0
+    echoes: tuple[Echo, ...] = ()
+
+    def __post_init__(self) -> None:
+        if self.signal not in SIGNALS:
+            raise SoundvaneError(f"There is no signal {self.signal!r}; choose one of {', '.join(SIGNALS)}.")
+        require_range("The azimuth", self.azimuth_deg, -360, 360, "degrees")
+        require_range("The elevation", self.elevation_deg, -90, 90, "degrees")
+        require_range("The source level", self.level_db, -100, 180, "dB")
+        require_range("The tone frequency", self.frequency_hz, 1, 100_000, "Hz")
+        require_range("The orbit speed", self.orbit_deg_s, -720, 720, "degrees per second")
+        require_range("The swing", self.swing_deg, 0, 90, "degrees")
+        if self.distance_m is not None:
+            require_range("The source distance", self.distance_m, 0.01, 10_000, "m")
+
+    def direction(self, time_s: float = 0.0) -> Array:
+        """The unit vector toward the source."""
+        turned_deg = self.orbit_deg_s * time_s
+        elevation_deg = self.elevation_deg + self.swing_deg * np.sin(2 * np.radians(turned_deg))
+        return unit_vector(self.azimuth_deg + turned_deg, elevation_deg)
+
+
+@dataclass(frozen=True)
+class Scene:
+    """Mutually incoherent sources, a pink diffuse field, and each channel's white self-noise, as Lp in dB."""
+
+    sources: tuple[Source, ...] = ()
+    diffuse_db: float | None = None
+    self_noise_db: float | None = None
+
+    def __post_init__(self) -> None:
+        for name, level_db in (
+            ("The diffuse level", self.diffuse_db),
+            ("The self-noise", self.self_noise_db),
+        ):
+            if level_db is not None:
+                require_range(name, level_db, -100, 180, "dB")
+
+
+def faulty_capsules(
+    count: int, seed: int = 0, gain_db: float = 3.0, response_db: float = 1.5, pattern: float = 0.0
+) -> tuple[Capsule, ...]:
+    """Capsules with gains within ±`gain_db`, a tilt and two resonances of up to ±`response_db` each, and an
+    omnidirectional share within ±`pattern` of a cardioid's."""
+    require_range("The gain error", gain_db, 0, 40, "dB")
+    require_range("The response error", response_db, 0, 20, "dB")
+    require_range("The pattern error", pattern, 0, 0.5)
+    random = np.random.default_rng(seed)
+    capsules = []
+    for gain, tilt, low, high, share in random.uniform(-1, 1, (count, 5)).tolist():
+        resonances = (
+            Resonance(random.uniform(400, 2000), low * response_db, 1.0),
+            Resonance(random.uniform(3000, 10000), high * response_db),
+        )
+        response = Response(gain * gain_db, tilt * response_db / 4, resonances)
+        capsules.append(Capsule(response, 0.5 + share * pattern))
+    return tuple(capsules)

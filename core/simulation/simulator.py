@@ -1,0 +1,140 @@
+"""The simulated device."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import count
+
+import numpy as np
+from scipy.fft import irfft, rfft
+
+from ..air import Air
+from ..audio.source import Block
+from ..errors import SoundvaneError, require_range
+from ..geometry.array import MicrophoneArray
+from ..numeric import Array, pascals
+from .pickup import Pickup
+from .scene import Capsule, Scene, Source
+from .signals import CLEAN_SHARE, complex_normal, crossfaded, generate, noise_amplitudes
+
+
+@dataclass
+class _Voice:
+    """What a source has to remember from one hop to the next."""
+
+    source: Source
+    signal: Iterator[Array]
+    last_hop: Array
+    transfer: Array | None = None
+
+
+class Simulator:
+    """An endless audio source that renders `scene`, which may be replaced while it runs.
+
+    The same seed gives the same samples, however they are read. Full scale is `pascal_per_full_scale` on axis.
+    Channels that the array does not use are silent.
+    """
+
+    def __init__(
+        self,
+        array: MicrophoneArray,
+        scene: Scene,
+        *,
+        sample_rate_hz: int = 48_000,
+        capsules: Sequence[Capsule] | None = None,
+        air: Air | None = None,
+        pascal_per_full_scale: float = 1.0,
+        seed: int = 0,
+    ) -> None:
+        require_range("The sample rate", sample_rate_hz, 8_000, 384_000, "Hz")
+        require_range("The seed", seed, 0, 2**63)
+        capsules = capsules or [Capsule()] * len(array.channels)
+        if len(capsules) != len(array.channels):
+            raise SoundvaneError(f"Give one capsule for each of the array's {len(array.channels)} microphones.")
+        self.scene = scene
+        self.sample_rate_hz = sample_rate_hz
+        self.channels = tuple(range(1, max(array.channels) + 1))
+        self._columns = [channel - 1 for channel in array.channels]
+        self._scale, self._seed = 1 / pascal_per_full_scale, seed
+        # Frames two hops long are filtered in a buffer of four, which leaves room for delays on either side.
+        self._hop = 2 ** math.ceil(math.log2(sample_rate_hz / 48))
+        self._window = np.sin(np.pi * np.arange(2 * self._hop) / (2 * self._hop)) ** 2
+        self._pickup = Pickup(array, capsules, air or Air(), sample_rate_hz, 4 * self._hop)
+        self._voices: dict[int, _Voice] = {}
+        self._diffuse = crossfaded(self._diffuse_spectra(), self._hop)
+        self._self_noise = self._random(1)
+        self._overlap = np.zeros((len(capsules), 4 * self._hop), np.float32)
+        self._ready = np.zeros((0, len(self.channels)), np.float32)
+        self._position = 0
+        # The field is already steady at the first sample.
+        self._next_hop = -3
+        for _ in range(3):
+            self._render_sources(scene)
+
+    @property
+    def time_s(self) -> float:
+        """The time that the next sample has in the scene."""
+        return self._position / self.sample_rate_hz
+
+    def read(self, frames: int) -> Block:
+        missing_hops = math.ceil((frames - len(self._ready)) / self._hop)
+        samples = np.concatenate([self._ready, *(self._render() for _ in range(missing_hops))])
+        block, self._ready = Block(samples[:frames], self._position), samples[frames:]
+        self._position += frames
+        return block
+
+    def close(self) -> None:
+        """There is nothing to release."""
+
+    def _random(self, *purpose: int) -> np.random.Generator:
+        return np.random.default_rng([self._seed, *purpose])
+
+    def _render(self) -> Array:
+        scene = self.scene
+        pressure_pa = self._render_sources(scene)
+        if scene.diffuse_db is not None:
+            pressure_pa += pascals(scene.diffuse_db) * next(self._diffuse)
+        if scene.self_noise_db is not None:
+            pressure_pa += pascals(scene.self_noise_db) * self._self_noise.standard_normal(
+                pressure_pa.shape, np.float32
+            )
+        samples = np.zeros((self._hop, len(self.channels)), np.float32)
+        samples[:, self._columns] = pressure_pa.T * self._scale
+        return samples
+
+    def _render_sources(self, scene: Scene) -> Array:
+        hop = self._hop
+        frame_centre_s = (self._next_hop + 2) * hop / self.sample_rate_hz
+        self._next_hop += 1
+        spectra = [self._spectrum(index, source, frame_centre_s) for index, source in enumerate(scene.sources)]
+        if spectra:
+            self._overlap += irfft(sum(spectra[1:], spectra[0]))
+        done = self._overlap[:, :hop]
+        self._overlap = np.hstack([self._overlap[:, hop:], np.zeros_like(done)])
+        return done
+
+    def _spectrum(self, index: int, source: Source, time_s: float) -> Array:
+        voice = self._voices.get(index)
+        if voice is None or (voice.source.signal, voice.source.frequency_hz) != (
+            source.signal,
+            source.frequency_hz,
+        ):
+            if source.signal == "tone":
+                require_range("The tone frequency", source.frequency_hz, 1, CLEAN_SHARE * self.sample_rate_hz / 2, "Hz")
+            signal = generate(
+                source.signal, source.frequency_hz, self.sample_rate_hz, self._hop, self._random(2, index)
+            )
+            voice = self._voices[index] = _Voice(source, signal, np.zeros(self._hop))
+        if voice.transfer is None or source.orbit_deg_s or source != voice.source:
+            voice.source, voice.transfer = source, self._pickup.of_source(source, time_s)
+        new_hop = next(voice.signal)
+        padded = np.zeros(4 * self._hop, np.float32)
+        padded[self._hop : 3 * self._hop] = np.append(voice.last_hop, new_hop) * self._window * pascals(source.level_db)
+        voice.last_hop = new_hop
+        return np.asarray(voice.transfer * rfft(padded))
+
+    def _diffuse_spectra(self) -> Iterator[Array]:
+        random, mixing = self._random(0), self._pickup.diffuse_mixing
+        amplitudes = noise_amplitudes(4 * self._hop, self.sample_rate_hz, pink=True)
+        for _ in count():
+            yield (mixing @ complex_normal(random, *mixing.shape[:2], 1))[..., 0].T * amplitudes

@@ -1,0 +1,39 @@
+"""Writing a file so that it is either the old one or the whole new one."""
+
+import os
+import secrets
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from .text import cannot
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """A temporary path beside `path`, which takes its place once the block ends without an error."""
+    target = path.resolve()
+    if target.exists() and not target.is_file() and not target.is_dir():
+        yield path  # A device or a pipe, such as /dev/null, must not be replaced by a file.
+        return
+    temporary = target.with_name(f".{secrets.token_hex(6)}.part")
+    try:
+        temporary.touch(exist_ok=False)
+        yield temporary
+        with temporary.open("rb+") as file:
+            os.fsync(file.fileno())
+        temporary.replace(target)
+    except OSError as error:
+        raise cannot("write", path, error) from error
+    finally:
+        with suppress(OSError):
+            temporary.unlink()
+
+
+def write_text(path: Path, text: str | Iterable[str]) -> None:
+    """Save text, or its pieces as they come, as UTF-8."""
+    with (
+        replacing(path) as temporary,
+        temporary.open("w", encoding="utf-8", errors="replace", newline="") as file,
+    ):
+        file.writelines([text] if isinstance(text, str) else text)

@@ -1,0 +1,81 @@
+"""The one place where users' text files are read and decoded."""
+
+import codecs
+import locale
+import os
+import re
+from pathlib import Path
+
+from ..errors import SoundvaneError
+
+MAX_TEXT_BYTES = 16 * 2**20
+# UTF-32's little-endian mark begins with UTF-16's, so it is tried first.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def cannot(verb: str, path: Path, error: OSError) -> SoundvaneError:
+    """An operating-system failure in users' words."""
+    if isinstance(error, FileNotFoundError):
+        cause = "there is no such file or folder. Check the name"
+    elif isinstance(error, IsADirectoryError):
+        cause = "it is a folder. Name a file"
+    else:
+        cause = f"{error.strerror or error}. Check the permissions and the free space, or choose another place"
+    return SoundvaneError(f"Cannot {verb} {path}: {cause}.")
+
+
+def read_text(path: Path, numbers_only: bool = False) -> str:
+    """The text of a file as Notepad, Excel or any editor saved it, with line ends as \\n.
+
+    With `numbers_only`, it does not matter if words come out garbled.
+    """
+    try:
+        with path.open("rb") as file:
+            data = file.read(MAX_TEXT_BYTES + 1)
+    except OSError as error:
+        raise cannot("read", path, error) from error
+    except ValueError as error:
+        raise SoundvaneError(f"{str(path)!r} is not a valid file name. Check it.") from error
+    if len(data) > MAX_TEXT_BYTES:
+        raise SoundvaneError(
+            f"{path} is larger than {MAX_TEXT_BYTES // 2**20} MB, the limit for a text file. "
+            "Check that it is the right file."
+        )
+    text, guessed = _decode(data)
+    text = text.replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").rstrip("\x1a")
+    if "\0" in text:
+        raise SoundvaneError(f"{path} is not a text file. Check the name, or save it as UTF-8 text.")
+    # Western text has an accent here and there. A run of them is some other script's code page.
+    if (
+        guessed
+        and not numbers_only
+        and (foreign := re.search(r"^[^#\n]*([^\0-\x7f]{3}|[ÃÂ][^\0-\x7f])", text, re.MULTILINE))
+    ):
+        line = text.count("\n", 0, foreign.end()) + 1
+        raise SoundvaneError(f"{path}, line {line}: the text is in an unknown encoding. Save the file as UTF-8.")
+    return text
+
+
+def _decode(data: bytes) -> tuple[str, bool]:
+    """The text, and whether its code page is a guess."""
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return data.decode(encoding, errors="replace"), False
+    if data.count(0) > len(data) // 4:
+        return data.decode("utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be", "replace"), False
+    try:
+        return data.decode("utf-8"), False
+    except UnicodeDecodeError:
+        # Notepad and Excel write the machine's own code page.
+        local = locale.getencoding() if os.name == "nt" else "cp1252"
+        return data.decode(local, errors="replace"), local == "cp1252"
+
+
+def resolve_path(name: str, folder: Path) -> Path:
+    """A path written inside a file in `folder`, with either kind of slash."""
+    return folder / name.replace("\\", "/")
