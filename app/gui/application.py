@@ -1,0 +1,37 @@
+"""Starting the window."""
+
+import signal
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+from PySide6.QtWidgets import QApplication
+
+from ..measurement.instrument import Instrument
+from .main_window import MainWindow
+from .widgets import reporting
+
+
+def open_window(files: Sequence[Path] = (), profile: str | None = None) -> MainWindow:
+    """The window, running: on `files` if they open, and otherwise on the simulator."""
+    instrument = Instrument()
+    instrument.use_simulator()
+    window = MainWindow(instrument)
+    window.show()
+    with reporting(window):
+        if profile:
+            instrument.set_profile(profile)
+        if files:
+            instrument.open_files(files, keep_profile=bool(profile))
+    return window
+
+
+def run(files: Sequence[Path], profile: str | None) -> int:
+    application = QApplication(sys.argv[:1])
+    application.setApplicationName("Soundvane")
+    window = open_window(files, profile)
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, lambda *_: application.exit())
+    status = application.exec()
+    window.shut_down()
+    return status

@@ -1,0 +1,43 @@
+"""Errors, warnings and notices, above the views."""
+
+from PySide6.QtWidgets import QWidget
+
+from ...core.analysis.cautions import standing_cautions
+from ..measurement.feeds import SIMULATED
+from ..measurement.instrument import Instrument
+from .widgets import button, label, row, set_label, set_tip, tell
+
+_LINES = 2
+
+
+class Banner(QWidget):
+    """What the toolbar's badges already say is not repeated here."""
+
+    def __init__(self, instrument: Instrument) -> None:
+        super().__init__()
+        self._instrument = instrument
+        self._messages: list[str] = []
+        self.text = label(wrap=True)
+        self._more = button("", lambda: tell(self, "\n\n".join(self._messages)))
+        self._dismiss = button("Dismiss", instrument.notices.clear)
+        self.setLayout(row((self.text, 1), self._more, self._dismiss))
+        self.hide()
+
+    def follow(self) -> None:
+        snapshot, notices = self._instrument.snapshot, self._instrument.notices
+        standing = [
+            SIMULATED,
+            *(standing_cautions(snapshot.configuration.setup) if snapshot.configuration else ()),
+        ]
+        errors = [snapshot.error] if snapshot.error else []
+        messages = errors + [warning for warning in snapshot.warnings if warning not in standing] + notices
+        if messages == self._messages:
+            return
+        self._messages = messages
+        role = "danger" if errors else "warning" if len(messages) > len(notices) else "good"
+        set_label(self.text, "\n".join(messages[:_LINES]), role)
+        set_tip(self.text, "\n".join(messages))
+        self._more.setText(f"{len(messages) - _LINES} more…")
+        self._more.setVisible(len(messages) > _LINES)
+        self._dismiss.setVisible(bool(notices))
+        self.setVisible(bool(messages))

@@ -1,0 +1,61 @@
+"""What the menus do, where that takes a dialog."""
+
+from collections.abc import Sequence
+from datetime import datetime
+from pathlib import Path
+
+from PySide6.QtWidgets import QWidget
+
+from ..measurement.instrument import Instrument
+from ..measurement.saving import save_result
+from . import choosers
+from .pictures import picture, save_picture
+from .widgets import reporting
+
+
+class Commands:
+    def __init__(self, window: QWidget, instrument: Instrument) -> None:
+        self._window, self._instrument = window, instrument
+
+    def choose_source(self, kind: str) -> None:
+        if kind == "file":
+            title = "Open a recording, or all the tracks of one"
+            self.open_files(choosers.ask_open_many(self._window, title, self._folder, choosers.AUDIO))
+        elif kind == "simulator":
+            with reporting(self._window):
+                self._instrument.use_simulator()
+
+    def open_files(self, paths: Sequence[Path]) -> None:
+        with reporting(self._window):
+            if len(paths) == 1 and paths[0].suffix.lower() == ".toml":
+                self._instrument.set_profile(str(paths[0]))
+            elif paths:
+                self._instrument.open_files(paths)
+
+    def open_profile(self) -> None:
+        if path := choosers.ask_open(self._window, "Open a profile", self._folder, "Profiles (*.toml)"):
+            with reporting(self._window):
+                self._instrument.set_profile(str(path))
+
+    def export_readings(self, with_history: bool = False) -> None:
+        with reporting(self._window):
+            export = self._instrument.export(with_history)  # Before the dialog: what the user saw on asking.
+            if path := self._ask_save("Export readings", "history" if with_history else "reading", "csv", "json"):
+                save_result(path, export.pieces("json" if path.suffix.lower() == ".json" else "csv"))
+
+    def export_picture(self, view: QWidget, name: str) -> None:
+        image = picture(view, self._instrument.caption())
+        if path := self._ask_save("Save a picture", name.lower().replace(" ", "-"), "png"):
+            with reporting(self._window):
+                save_picture(image, path)
+
+    @property
+    def _folder(self) -> str:
+        return self._instrument.settings.folder or str(Path.home())
+
+    def _ask_save(self, title: str, stem: str, *suffixes: str) -> Path | None:
+        suggestion = Path(self._folder) / f"{stem}-{datetime.now():%Y%m%d-%H%M%S}"
+        path = choosers.ask_save(self._window, title, suggestion, *suffixes)
+        if path:
+            self._instrument.remember(folder=str(path.parent))
+        return path

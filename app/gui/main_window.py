@@ -1,0 +1,79 @@
+"""The window."""
+
+from pathlib import Path
+
+from PySide6.QtCore import QByteArray, QMargins, QSize, Qt, QTimer
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
+from PySide6.QtWidgets import QMainWindow, QWidget
+
+from ..measurement.instrument import Instrument
+from .banner import Banner
+from .commands import Commands
+from .measure_page import MeasurePage
+from .menus import Menus
+from .theme import apply_theme
+from .toolbar import Toolbar
+from .widgets import column
+
+_FRAME_MS = 30
+
+
+class MainWindow(QMainWindow):
+    """Shows an instrument, and closes it when it closes."""
+
+    def __init__(self, instrument: Instrument) -> None:
+        super().__init__()
+        self.instrument = instrument
+        apply_theme(instrument.settings.theme)
+        self.commands = Commands(self, instrument)
+        self.toolbar, self.banner, self.measure = (
+            Toolbar(instrument),
+            Banner(instrument),
+            MeasurePage(instrument),
+        )
+        self.toolbar.source_wanted.connect(self.commands.choose_source)
+        self.toolbar.profile_wanted.connect(self.commands.open_profile)
+        self.addToolBar(self.toolbar)
+        centre = QWidget()
+        centre.setLayout(column(self.banner, (self.measure, 1), margin=6))
+        centre.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
+        self.setCentralWidget(centre)
+        centre.setFocus()  # Not a number field, which would swallow the one-letter shortcuts.
+        self.menus = Menus(self)
+        self.setAcceptDrops(True)
+        if not self.restoreGeometry(
+            QByteArray.fromBase64(instrument.settings.window_geometry.encode("ascii", "ignore"))
+        ):
+            self.resize(self.screen().availableSize().shrunkBy(QMargins(4, 30, 4, 4)).boundedTo(QSize(1500, 900)))
+        self._timer = QTimer(self, interval=_FRAME_MS, timerType=Qt.TimerType.PreciseTimer)
+        self._timer.timeout.connect(self.follow)
+        self._timer.start()
+        self.follow()
+
+    def follow(self) -> None:
+        """Bring every part up to date with the instrument."""
+        for part in (self.toolbar, self.banner, self.measure, self.menus):
+            part.follow()
+        feed = self.instrument.snapshot.feed
+        self.setWindowTitle(f"{feed.name.replace('[*]', '[*][*]')} – Soundvane" if feed else "Soundvane")
+
+    def switch_theme(self) -> None:
+        self.instrument.remember(theme="light" if self.instrument.settings.theme == "dark" else "dark")
+        apply_theme(self.instrument.settings.theme)
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        if any(url.isLocalFile() for url in event.mimeData().urls()):
+            event.acceptProposedAction()
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        self.commands.open_files([Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()])
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        self.shut_down()
+
+    def shut_down(self) -> None:
+        if self._timer.isActive():
+            self._timer.stop()
+            self.instrument.remember(window_geometry=bytes(self.saveGeometry().toBase64().data()).decode())
+            self.instrument.close()
+        self.hide()

@@ -1,0 +1,89 @@
+"""The menu bar and the keyboard shortcuts."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import TYPE_CHECKING
+
+from PySide6.QtGui import QAction, QKeySequence
+from PySide6.QtWidgets import QMenu
+
+from .air_dialog import AirDialog
+from .help import HelpDialog
+from .widgets import present, reporting
+
+if TYPE_CHECKING:
+    from .main_window import MainWindow
+
+
+class Menus:
+    """`actions` finds each entry by its text."""
+
+    def __init__(self, window: "MainWindow") -> None:
+        self._window = window
+        self.actions: dict[str, QAction] = {}
+        self._file(window.menuBar().addMenu("&File"))
+        self._measure(window.menuBar().addMenu("&Measure"))
+        self._replay_menu = window.menuBar().addMenu("Re&play")
+        self._replay(self._replay_menu)
+        view = window.menuBar().addMenu("&View")
+        self._add(view, "Dark or light theme", "Ctrl+T", window.switch_theme)
+        self._add(
+            view,
+            "Full screen",
+            "F11",
+            lambda: window.showNormal() if window.isFullScreen() else window.showFullScreen(),
+        )
+        self._add(window.menuBar().addMenu("&Help"), "Guide and keys", "F1", self._help)
+
+    def follow(self) -> None:
+        for action in self._replay_menu.actions():
+            action.setEnabled(self._window.instrument.replay is not None)
+
+    def _file(self, menu: QMenu) -> None:
+        window, commands = self._window, self._window.commands
+        self._add(menu, "Open a recording…", "Ctrl+O", lambda: commands.choose_source("file"))
+        self._add(menu, "Use the simulator", "", lambda: commands.choose_source("simulator"))
+        menu.addSeparator()
+        self._add(menu, "Export the reading…", "Ctrl+E", commands.export_readings)
+        self._add(menu, "Export the last two minutes…", "", lambda: commands.export_readings(with_history=True))
+        pictures = menu.addMenu("Save a picture of")
+        self._add(pictures, "The whole window…", "Ctrl+P", lambda: commands.export_picture(window, "window"))
+        for view in window.measure.views:
+            self._add(pictures, f"{view.title}…", "", partial(commands.export_picture, view, view.title))
+        menu.addSeparator()
+        self._add(menu, "Quit", "Ctrl+Q", window.close)
+
+    def _measure(self, menu: QMenu) -> None:
+        window, instrument = self._window, self._window.instrument
+        for name in ("Fast", "Slow", "Leq"):
+            self._add(menu, name, name[0], partial(instrument.set_averaging, name.lower()))
+        self._add(menu, "Reset the Leq and faults", "R", instrument.reset)
+        menu.addSeparator()
+        self._add(menu, "Octaves or thirds", "B", window.toolbar.bands.choose_next)
+        self._add(menu, "Z or A weighting", "W", window.toolbar.weighting.choose_next)
+        self._add(menu, "Select all bands", "Esc", lambda: setattr(instrument, "selection", ()))
+        menu.addSeparator()
+        self._add(menu, "Open a profile…", "", window.commands.open_profile)
+        self._add(menu, "Air…", "", lambda: present(AirDialog(window, instrument)))
+
+    def _replay(self, menu: QMenu) -> None:
+        transport = self._window.measure.transport
+        self._add(menu, "Play or pause", "Space", transport.toggle)
+        self._add(menu, "Loop", "O", transport.loop.click)
+        self._add(menu, "Back 5 s", "Left", lambda: transport.skip(-5))
+        self._add(menu, "Forward 5 s", "Right", lambda: transport.skip(5))
+        self._add(menu, "To the start", "Home", lambda: transport.skip(-1e9))
+
+    def _add(self, menu: QMenu, text: str, key: str, command: Callable[[], object]) -> None:
+        def run() -> None:
+            with reporting(self._window):
+                command()
+
+        self.actions[text] = action = menu.addAction(text)
+        action.setShortcut(QKeySequence(key))
+        action.triggered.connect(run)
+
+    def _help(self) -> None:
+        native = QKeySequence.SequenceFormat.NativeText
+        keys = [(action.shortcut().toString(native), text.rstrip("…")) for text, action in self.actions.items()]
+        present(HelpDialog(self._window, [(key, text) for key, text in keys if key]))

@@ -1,0 +1,1 @@
+"""Widgets that draw readings. They compute no acoustics."""

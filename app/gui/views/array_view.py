@@ -1,0 +1,86 @@
+"""The array in 3D, with the arrow along which sound arrives."""
+
+from collections.abc import Collection
+
+import numpy as np
+
+from ....core.geometry.array import MicrophoneArray
+from ....core.geometry.directions import unit_vector
+from ....core.numeric import Array
+from ..theme import Theme, faded
+from .canvas import Layer, Pad
+from .display import Display
+from .turntable import Turntable
+
+_CAPSULES_AT = 0.66
+_HORIZON = unit_vector(np.linspace(0, 360, 49), 0)
+
+
+class ArrayView(Turntable):
+    def __init__(self) -> None:
+        super().__init__("The array in 3D")
+        self._array: MicrophoneArray | None = None
+        self._toward: Array | None = None
+        self._marked: Collection[int] = ()
+        self._faulty: Collection[int] = ()
+        self._body = Layer(self, self._draw_body)
+
+    def show_array(
+        self,
+        array: MicrophoneArray | None,
+        toward: Array | None = None,
+        marked: Collection[int] = (),
+        faulty: Collection[int] = (),
+    ) -> None:
+        """`toward` points at the source; `marked` and `faulty` channels stand out."""
+        if array and array is not self._array:
+            self.spread_out(array.facings)
+        self._array, self._toward, self._marked, self._faulty = array, toward, marked, faulty
+        self.update()
+
+    def display(self, display: Display) -> None:
+        snapshot, levels = display.snapshot, display.levels
+        toward = unit_vector(levels.azimuth_deg, levels.elevation_deg) if levels and display.has_direction else None
+        faulty = snapshot.health.clipped + snapshot.health.dead + snapshot.health.non_finite
+        self.show_array(snapshot.configuration.setup.array if snapshot.configuration else None, toward, (), faulty)
+
+    def draw(self, pad: Pad, theme: Theme) -> None:
+        arrow_in_front = self._toward is not None and self.project(self._toward)[1] > 0
+        if not arrow_in_front:
+            self._draw_arrow(pad, theme)
+        self._body.paint(pad, self.eye_deg, self._array, self._marked, self._faulty)
+        if arrow_in_front:
+            self._draw_arrow(pad, theme)
+
+    def _draw_body(self, pad: Pad, theme: Theme) -> None:
+        pad.curve(self.project(0.9 * _HORIZON)[0], theme.grid)
+        for axis, name in zip(np.eye(3), ("Front", "Left", "Up"), strict=True):
+            (centre, end), _ = self.project(np.outer([0, 0.9], axis))
+            # The name stands outside the capsules, however much its axis is foreshortened.
+            reach = max(float(np.hypot(*(end - centre))), 1.0)
+            end = centre + (end - centre) * max(1, 0.41 * min(self.width(), self.height()) / reach)
+            text = centre + (end - centre) * 1.12
+            pad.curve(np.array([centre, end]), theme.muted, dashed=True)
+            pad.write(text[0], text[1], name, theme.muted, bold=True)
+        if self._array is None:
+            return
+        outward = self._array.facings * (-1 if self._array.inward else 1)
+        points, nearness = self.project(outward * _CAPSULES_AT)
+        centre = self.project(np.zeros(3))[0]
+        for point, near in zip(points, nearness, strict=True):
+            pad.curve(np.array([centre, point]), faded(theme.muted, 0.45 + 0.4 * near))
+        size = float(np.clip(min(self.width(), self.height()) / 30, 8, 14))
+        for index in np.argsort(nearness):
+            channel, (x, y), near = self._array.channels[index], points[index], nearness[index]
+            fill = theme.danger if channel in self._faulty else theme.accent if channel in self._marked else None
+            ink = theme.text if near > 0 else theme.muted
+            pad.dot(x, y, size * (1 + 0.2 * near), fill or theme.raised, faded(ink, 0.6 + 0.6 * near))
+            pad.write(x, y, str(channel), theme.panel if fill else ink, size=round(size * 1.1))
+
+    def _draw_arrow(self, pad: Pad, theme: Theme) -> None:
+        if self._toward is not None:
+            (tail, tip, foot, centre), _ = self.project(
+                [self._toward, self._toward * 0.04, self._toward * (1, 1, 0), np.zeros(3)]
+            )
+            pad.curve(np.array([tail, foot, centre]), faded(theme.series[1], 0.7), dashed=True)
+            pad.arrow(tail, tip, theme.series[1], 4)

@@ -1,0 +1,115 @@
+"""The base of the views that are drawn with QPainter."""
+
+from collections.abc import Callable
+
+from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPen, QPixmap, QPolygonF
+from PySide6.QtWidgets import QWidget
+
+from ....core.numeric import Array
+from ..theme import Theme, current_theme
+
+CENTRE = Qt.AlignmentFlag.AlignCenter
+LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
+RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
+Colour = str | QColor
+
+
+class Pad(QPainter):
+    """A painter with short words for what the views draw. Points are (x, y) in pixels."""
+
+    def stroke(self, colour: Colour, width: float = 1.0, dashed: bool = False) -> None:
+        self.setPen(QPen(QColor(colour), width, Qt.PenStyle.DashLine if dashed else Qt.PenStyle.SolidLine))
+        self.setBrush(Qt.BrushStyle.NoBrush)
+
+    def curve(self, points: Array, colour: Colour, width: float = 1.0, dashed: bool = False) -> None:
+        self.stroke(colour, width, dashed)
+        self.drawPolyline(polygon(points))
+
+    def shape(self, points: Array, colour: Colour) -> None:
+        self.setPen(Qt.PenStyle.NoPen)
+        self.setBrush(QColor(colour))
+        self.drawPolygon(polygon(points))
+
+    def dot(self, x: float, y: float, radius: float, colour: Colour, outline: Colour | None = None) -> None:
+        self.setPen(QPen(QColor(outline), 1) if outline else QPen(Qt.PenStyle.NoPen))
+        self.setBrush(QColor(colour))
+        self.drawEllipse(QPointF(x, y), radius, radius)
+
+    def ring(self, x: float, y: float, radius: float, colour: Colour, width: float = 1.5) -> None:
+        self.stroke(colour, width)
+        self.drawEllipse(QPointF(x, y), radius, radius)
+
+    def arrow(self, tail: Array, tip: Array, colour: Colour, width: float = 2.0) -> None:
+        along = tip - tail
+        size = float((along**2).sum() ** 0.5)
+        if size < 2:
+            self.dot(tip[0], tip[1], width * 1.5, colour)
+            return
+        head = along / size * min(4 * width, 0.6 * size)
+        across = head[::-1] * (0.5, -0.5)
+        self.stroke(colour, width)
+        self.drawLine(QPointF(*tail), QPointF(*(tip - head)))
+        self.shape(tip - head * [[0], [1], [1]] + across * [[0], [1], [-1]], colour)
+
+    def write(
+        self,
+        x: float,
+        y: float,
+        text: str,
+        colour: Colour,
+        align: Qt.AlignmentFlag = CENTRE,
+        size: int = 11,
+        bold: bool = False,
+    ) -> None:
+        font = self.font()
+        font.setPixelSize(size)
+        font.setBold(bold)
+        self.setFont(font)
+        self.setPen(QColor(colour))
+        left = x if align == LEFT else x - 1000 if align == RIGHT else x - 500
+        self.drawText(QRectF(left, y - 50, 1000, 100), align, text)
+
+
+def polygon(points: Array) -> QPolygonF:
+    return QPolygonF([QPointF(x, y) for x, y in points.tolist()])
+
+
+class Canvas(QWidget):
+    def __init__(self, description: str) -> None:
+        super().__init__()
+        self.setAccessibleName(description)
+        self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
+
+    def draw(self, pad: Pad, theme: Theme) -> None:
+        raise NotImplementedError
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        theme, pad = current_theme(), Pad(self)
+        try:
+            pad.fillRect(self.rect(), QColor(theme.panel))
+            pad.setRenderHint(QPainter.RenderHint.Antialiasing)
+            self.draw(pad, theme)
+        finally:
+            pad.end()
+
+
+class Layer:
+    """A part of a view that changes less often than the rest, kept as a picture between frames."""
+
+    def __init__(self, view: QWidget, draw: Callable[[Pad, Theme], None]) -> None:
+        self._view, self._draw = view, draw
+        self._picture = QPixmap()
+        self._key: object = None
+
+    def paint(self, pad: Pad, *depends_on: object) -> None:
+        ratio, theme = self._view.devicePixelRatioF(), current_theme()
+        if (key := (self._view.size(), ratio, theme, depends_on)) != self._key:
+            self._key, self._picture = key, QPixmap(self._view.size() * ratio)
+            self._picture.setDevicePixelRatio(ratio)
+            self._picture.fill(Qt.GlobalColor.transparent)
+            with (layer := Pad(self._picture)):
+                layer.setRenderHint(QPainter.RenderHint.Antialiasing)
+                layer.setFont(self._view.font())
+                self._draw(layer, theme)
+        pad.drawPixmap(0, 0, self._picture)

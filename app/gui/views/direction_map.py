@@ -1,0 +1,107 @@
+"""Where each band comes from."""
+
+import numpy as np
+from PySide6.QtCore import QRectF, Qt, Signal
+from PySide6.QtGui import QColor, QLinearGradient, QMouseEvent
+
+from ....core.analysis.readings import Reading
+from ....core.geometry.directions import angles_deg
+from ....core.numeric import Array
+from ...measurement.run import HISTORY_STEP_S
+from ..theme import Theme, faded, frequency_colour
+from .canvas import LEFT, RIGHT, Canvas, Layer, Pad
+from .display import Display
+from .globe import Globe
+
+_TRAIL_S, _TRAIL_STEP = 3.0, 2
+_RANGE_DB = 40.0
+
+
+class DirectionMap(Canvas):
+    dragged = Signal(float, float)
+    """Azimuth and elevation, while the user drags the simulated source."""
+
+    def __init__(self) -> None:
+        super().__init__("Direction map")
+        self.setMinimumSize(320, 170)
+        self._display = Display()
+        self._grid, self._trail = Layer(self, self._draw_grid), Layer(self, self._draw_trail)
+
+    @property
+    def globe(self) -> Globe:
+        return Globe(self.width(), self.height())
+
+    def display(self, display: Display) -> None:
+        if (display.snapshot.truth is None) != (self._display.snapshot.truth is None):
+            self.setCursor(Qt.CursorShape.ArrowCursor if display.snapshot.truth is None else Qt.CursorShape.CrossCursor)
+        self._display = display
+        self.update()
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        if self.globe.locate((event.position().x(), event.position().y()))[2]:
+            self.mouseMoveEvent(event)
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        if self._display.snapshot.truth is not None and event.buttons() & Qt.MouseButton.LeftButton:
+            azimuth_deg, elevation_deg, _ = self.globe.locate((event.position().x(), event.position().y()))
+            self.dragged.emit(float(azimuth_deg), float(elevation_deg))
+
+    def draw(self, pad: Pad, theme: Theme) -> None:
+        globe, snapshot = self.globe, self._display.snapshot
+        self._grid.paint(pad)
+        if snapshot.reading:
+            self._trail.paint(pad, snapshot.reading.end_s // (_TRAIL_STEP * HISTORY_STEP_S), self._display.selection)
+            for x, y, strength, colour in self._dots(snapshot.reading, globe, theme):
+                pad.dot(x, y, 2 + 7 * strength, faded(colour, 0.85), theme.panel)
+        if snapshot.truth is not None:
+            _draw_truth(pad, theme, globe.project(*angles_deg(snapshot.truth)))
+            _draw_truth(pad, theme, np.array([self.width() - 12, 28]), 7)
+            pad.write(self.width() - 26, 28, "true source", theme.muted, RIGHT)
+        if (levels := self._display.levels) and self._display.has_direction:
+            _draw_sight(pad, theme, globe.project(levels.azimuth_deg, levels.elevation_deg))
+
+    def _dots(self, reading: Reading, globe: Globe, theme: Theme) -> list[tuple[float, float, float, QColor]]:
+        """Position, strength from 0 to 1, and colour of the bands that have a direction, strongest first."""
+        levels = reading.by_band
+        shown = levels.direction_state == "ok"
+        indices, selection = np.flatnonzero(shown), self._display.selection
+        if not len(indices):
+            return []
+        level_db = levels.intensity_level_db[indices]
+        strengths = np.clip(1 + (level_db - level_db.max()) / _RANGE_DB, 0, 1) ** 2
+        points = globe.project(levels.azimuth_deg[indices], levels.elevation_deg[indices]).tolist()
+        dots = []
+        for at in np.argsort(-strengths.round(1), kind="stable"):
+            colour = frequency_colour(reading.bands[indices[at]].centre_hz, theme)
+            chosen = not selection or indices[at] in selection
+            dots.append((points[at][0], points[at][1], strengths[at], colour if chosen else faded(colour, 0.4)))
+        return dots
+
+    def _draw_trail(self, pad: Pad, theme: Theme) -> None:
+        history, globe = self._display.snapshot.history, self.globe
+        for past in history[::-_TRAIL_STEP][:15]:
+            freshness = max(0.0, 1 - (history[-1].end_s - past.end_s) / _TRAIL_S)
+            for x, y, strength, colour in self._dots(past, globe, theme):
+                pad.dot(x, y, 1 + 2 * strength, faded(colour, 0.45 * freshness))
+
+    def _draw_grid(self, pad: Pad, theme: Theme) -> None:
+        self.globe.draw_grid(pad, theme)
+        self.globe.draw_labels(pad, theme)
+        bar = QRectF(4, self.height() - 22, 110, 6)
+        gradient = QLinearGradient(bar.topLeft(), bar.topRight())
+        for index, colour in enumerate(theme.ramp):
+            gradient.setColorAt(index / (len(theme.ramp) - 1), QColor(colour))
+        pad.fillRect(bar, gradient)
+        pad.write(bar.left(), bar.bottom() + 9, "25 Hz", theme.muted, LEFT, 10)
+        pad.write(bar.right(), bar.bottom() + 9, "20 kHz", theme.muted, RIGHT, 10)
+        _draw_sight(pad, theme, np.array([self.width() - 12, 10]), 0.45)
+        pad.write(self.width() - 26, 10, "readout", theme.muted, RIGHT)
+
+
+def _draw_sight(pad: Pad, theme: Theme, point: Array, scale: float = 1.0) -> None:
+    for arm in ((1, 0), (-1, 0), (0, 1), (0, -1)):
+        pad.curve(point + scale * np.outer([7, 19], arm), theme.text, 2 * scale**0.5)
+
+
+def _draw_truth(pad: Pad, theme: Theme, point: Array, size: float = 15) -> None:
+    pad.curve(point + size * np.array([(1, 0), (0, 1), (-1, 0), (0, -1), (1, 0)]), theme.accent, 1.6)

@@ -1,0 +1,26 @@
+"""What the views are given for one frame."""
+
+from dataclasses import dataclass, field
+
+from ....core.analysis.readings import Levels
+from ...measurement.run import Snapshot
+
+
+@dataclass(frozen=True, eq=False)
+class Display:
+    """`levels` is the part of the reading that the user has chosen, and `scope` says which."""
+
+    snapshot: Snapshot = field(default_factory=Snapshot)
+    levels: Levels | None = None
+    selection: tuple[int, ...] = ()
+    scope: str = ""
+
+    @property
+    def has_direction(self) -> bool:
+        return self.levels is not None and bool(self.levels.direction_state == "ok")
+
+    @property
+    def level_unit(self) -> str:
+        configuration = self.snapshot.configuration
+        basis = configuration.setup.curves.level_basis if configuration else "relative"
+        return "dB" if basis == "calibrated" else f"dB, {basis}"

@@ -1,0 +1,82 @@
+"""The readout over time."""
+
+from collections.abc import Callable
+
+import numpy as np
+import pyqtgraph as pg
+
+from ....core.analysis.readings import Levels, Reading
+from ..theme import current_theme
+from ..widgets import Choice
+from .display import Display
+from .plot import LevelScale, Plot, pen
+
+_SHOWN_S = 30.0
+_Row = tuple[float, float, float, float, float]
+
+
+class History(Plot):
+    def __init__(self, levels_of: Callable[[Reading], Levels]) -> None:
+        super().__init__("Time history")
+        self._levels_of = levels_of
+        self._rows: dict[Reading, _Row] = {}
+        self._display = Display()
+        self._scale = LevelScale(self, 40)
+        self._curves = [pg.PlotCurveItem(connect="finite") for _ in range(2)]
+        for curve in self._curves:
+            self.axes.addItem(curve)
+        self.axes.setXRange(-_SHOWN_S - 1, 1, padding=0)
+        self.axes.getAxis("bottom").setTicks([[(-30, "−30 s"), (-20, "−20 s"), (-10, "−10 s"), (0, "now")]])
+        self.quantity = Choice(
+            [("LI (solid) and Lp (dashed)", "level"), ("Azimuth (solid), elevation (dashed)", "angle")],
+            self._switch,
+        )
+        self.restyle()
+
+    def restyle(self) -> None:
+        super().restyle()
+        self._curves[0].setPen(pen(current_theme().series[1], 2))
+        self._curves[1].setPen(pen(current_theme().text, 1, dashed=True))
+
+    def display(self, display: Display) -> None:
+        before, self._display = self._display, display
+        if display.scope != before.scope:
+            self._rows = {}
+        elif display.snapshot.history[-1:] == before.snapshot.history[-1:]:
+            return
+        self._draw()
+
+    def _switch(self, quantity: str) -> None:
+        if quantity == "angle":
+            self.axes.setYRange(-200, 200, padding=0)
+            self.axes.getAxis("left").setTicks([[(angle, f"{angle}°") for angle in range(-180, 181, 90)]])
+        else:
+            self._scale = LevelScale(self, 40)
+        self._draw()
+
+    def _draw(self) -> None:
+        history = self._display.snapshot.history
+        recent = [reading for reading in history if reading.end_s >= history[-1].end_s - _SHOWN_S]
+        self._rows = {reading: self._rows.get(reading) or self._row(reading) for reading in recent}
+        table = np.array(list(self._rows.values())).reshape(-1, 5)
+        values = table[:, 1:3] if self.quantity.value == "level" else table[:, 3:]
+        if self.quantity.value == "level":
+            self._scale.follow(values)
+        else:
+            values[1:, 0][np.abs(np.diff(values[:, 0])) > 180] = np.nan  # No line across the plot at ±180°.
+        for curve, series in zip(self._curves, values.T, strict=True):
+            known = len(series) if np.isfinite(series).any() else 0
+            curve.setData(table[:known, 0] - table[-1:, 0][:known], series[:known])
+
+    def _row(self, reading: Reading) -> _Row:
+        levels = self._levels_of(reading)
+        azimuth, elevation = (
+            (levels.azimuth_deg, levels.elevation_deg) if levels.direction_state == "ok" else (np.nan, np.nan)
+        )
+        return (
+            reading.end_s,
+            float(levels.intensity_level_db),
+            float(levels.pressure_level_db),
+            float(azimuth),
+            float(elevation),
+        )

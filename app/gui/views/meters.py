@@ -1,0 +1,86 @@
+"""A peak meter for every channel, grouped by pair."""
+
+from collections.abc import Sequence
+
+from PySide6.QtCore import QRectF
+from PySide6.QtGui import QColor
+
+from ....core.analysis.health import Health
+from ....core.numeric import Array
+from ...measurement.meters import FLOOR_DB
+from ..theme import Theme
+from .canvas import RIGHT, Canvas, Layer, Pad
+from .display import Display
+
+_HOT_DB = -6.0
+_LEFT = 26
+
+
+class Meters(Canvas):
+    def __init__(self) -> None:
+        super().__init__("Channel meters")
+        self.setMinimumSize(200, 100)
+        self._groups: Sequence[Sequence[int]] = ()
+        self._peaks_db: Array | None = None
+        self._health = Health()
+        self._scale = Layer(self, self._draw_scale)
+
+    def show_levels(
+        self, groups: Sequence[Sequence[int]], peaks_db: Array | None, health: Health | None = None
+    ) -> None:
+        """`peaks_db` has one value for each channel of each group, in order."""
+        self._groups, self._peaks_db, self._health = groups, peaks_db, health or Health()
+        self.update()
+
+    def display(self, display: Display) -> None:
+        snapshot = display.snapshot
+        pairs = snapshot.configuration.setup.array.pairs if snapshot.configuration else ()
+        self.show_levels(pairs, snapshot.peaks_db, snapshot.health)
+
+    def draw(self, pad: Pad, theme: Theme) -> None:
+        self._scale.paint(pad, self._groups)
+        bars = self._bars()
+        peaks_db = [FLOOR_DB] * len(bars) if self._peaks_db is None else self._peaks_db.tolist()
+        pad.setRenderHint(Pad.RenderHint.Antialiasing, False)
+        for (channel, bar), peak_db in zip(bars, peaks_db, strict=True):
+            if fault := self._fault(channel):
+                pad.fillRect(bar, QColor(theme.danger))
+                pad.write(bar.center().x(), bar.center().y(), "\n".join(fault), theme.panel, size=9, bold=True)
+            else:
+                lit = bar.adjusted(0, bar.height() * min(peak_db, 0) / FLOOR_DB, 0, 0)
+                pad.fillRect(lit, QColor(theme.warning if peak_db > _HOT_DB else theme.accent))
+
+    def _draw_scale(self, pad: Pad, theme: Theme) -> None:
+        for index, (channel, bar) in enumerate(self._bars()):
+            pad.fillRect(bar, QColor(theme.raised))
+            line = 11 * (index % 2) if bar.width() < 15 else 0  # Narrow bars take their numbers on two lines.
+            pad.write(bar.center().x(), bar.bottom() + 8 + line, str(channel), theme.muted, size=10)
+            for level_db in range(0, int(FLOOR_DB) - 1, -30) if index == 0 else ():
+                pad.write(
+                    bar.left() - 5,
+                    bar.top() + bar.height() * level_db / FLOOR_DB,
+                    str(level_db),
+                    theme.muted,
+                    RIGHT,
+                    10,
+                )
+
+    def _bars(self) -> list[tuple[int, QRectF]]:
+        members = [(gaps, channel) for gaps, group in enumerate(self._groups) for channel in group]
+        pitch = min(26.0, (self.width() - _LEFT) / max(1, len(members) + 0.45 * len(self._groups)))
+        return [
+            (
+                channel,
+                QRectF(
+                    round(_LEFT + pitch * (index + 0.45 * gaps)),
+                    8,
+                    max(1, round(pitch) - 2),
+                    self.height() - 34,
+                ),
+            )
+            for index, (gaps, channel) in enumerate(members)
+        ]
+
+    def _fault(self, channel: int) -> str:
+        faults = {"NAN": self._health.non_finite, "CLIP": self._health.clipped, "DEAD": self._health.dead}
+        return next((name for name, channels in faults.items() if channel in channels), "")

@@ -1,0 +1,87 @@
+"""The large numbers."""
+
+from PySide6.QtWidgets import QWidget
+
+from ....core.geometry.directions import angle_between_deg, angles_deg, unit_vector
+from ...measurement.tables import number
+from ..widgets import Card, column, label, row, set_label, set_tip, yielding
+from .display import Display
+
+_NO_DIRECTION = {
+    "diffuse": ("Too diffuse", "no steady direction"),
+    "quiet": ("Too quiet", "no direction"),
+}
+
+
+class Tile(QWidget):
+    def __init__(self, title: str, tip: str) -> None:
+        super().__init__()
+        self.value, self.note = yielding(label("–", "value")), yielding(label("", "caption"))
+        self.value.setFixedHeight(40)
+        self.setLayout(column(yielding(label(title, "title")), self.value, self.note, spacing=0))
+        set_tip(self, tip)
+
+    def show_value(self, value: str, note: str, role: str = "value") -> None:
+        set_label(self.value, value.replace("-", "−"), role)
+        set_label(self.note, note)
+
+
+class Readout(Card):
+    title = "Readout"
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.azimuth = Tile("Azimuth", "Where the source is: 0° is the front, +90° the left, ±180° the back.")
+        self.elevation = Tile("Elevation", "How far the source is above the horizon.")
+        self.intensity = Tile("Intensity LI", "The level of the net flow of sound energy, re 1 pW/m².")
+        self.pressure = Tile("Pressure Lp", "The sound pressure level, re 20 µPa.")
+        self.diffuseness = Tile("Diffuseness", "0 for sound from one direction, 1 for sound from all sides alike.")
+        self.error = Tile(
+            "Error",
+            "The angle between the readout and the simulated source.\nA moving source runs ahead of the average.",
+        )
+        self.averaging, self.scope = yielding(label("", "heading")), yielding(label("", "hint", wrap=True))
+        tiles = (self.azimuth, self.elevation, self.intensity, self.pressure, self.diffuseness, self.error)
+        self.setLayout(
+            row(
+                (column(None, self.averaging, self.scope, None, spacing=2), 1),
+                *((tile, 1) for tile in tiles),
+                margin=8,
+            )
+        )
+
+    def display(self, display: Display) -> None:
+        snapshot, levels = display.snapshot, display.levels
+        reading = snapshot.reading
+        span = f"Leq, {reading.end_s - reading.start_s:.1f} s" if reading else "Leq"
+        set_label(self.averaging, span if snapshot.averaging == "leq" else snapshot.averaging.title())
+        set_label(self.scope, display.scope)
+        self._show_error(display)
+        if levels is None:
+            for tile in (self.azimuth, self.elevation, self.intensity, self.pressure, self.diffuseness):
+                tile.show_value("–", "")
+            return
+        if reason := _NO_DIRECTION.get(str(levels.direction_state)):
+            self.azimuth.show_value(*reason, role="verdict")
+            self.elevation.show_value("–", "")
+        else:
+            azimuth_deg, elevation_deg = float(levels.azimuth_deg), float(levels.elevation_deg)
+            side = "left" if azimuth_deg > 0 else "right"
+            sector = ("front", f"front {side}", side, f"back {side}", "back")[round(abs(azimuth_deg) / 45)]
+            self.azimuth.show_value(number(azimuth_deg, 1, "°"), sector)
+            height = "level" if abs(elevation_deg) < 5 else "above" if elevation_deg > 0 else "below"
+            self.elevation.show_value(number(elevation_deg, 1, "°"), height)
+        self.intensity.show_value(number(float(levels.intensity_level_db)), display.level_unit)
+        self.pressure.show_value(number(float(levels.pressure_level_db)), display.level_unit)
+        index_db = float(levels.pressure_level_db - levels.intensity_level_db)
+        self.diffuseness.show_value(number(float(levels.diffuseness), 2), f"Lp − LI = {number(index_db, 1, ' dB')}")
+
+    def _show_error(self, display: Display) -> None:
+        truth, levels = display.snapshot.truth, display.levels
+        self.error.setVisible(truth is not None)
+        if truth is not None:
+            error_deg = None
+            if levels and display.has_direction:
+                error_deg = float(angle_between_deg(truth, unit_vector(levels.azimuth_deg, levels.elevation_deg)))
+            azimuth, elevation = (number(float(angle), 1, "°") for angle in angles_deg(truth))
+            self.error.show_value(number(error_deg, 1, "°"), f"true {azimuth}, {elevation}")

@@ -1,0 +1,1 @@
+"""The measurement model that the window and the command line drive. Free of Qt."""

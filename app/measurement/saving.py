@@ -1,0 +1,27 @@
+"""Saving results without putting a recording at risk."""
+
+from collections.abc import Iterable
+from pathlib import Path
+
+from ...core.errors import SoundvaneError
+from ...core.storage.atomic import write_text
+
+_AUDIO_MARKS = (b"RIFF", b"RIFX", b"RF64", b"BW64", b"riff", b"FORM", b"caff", b"fLaC")
+
+
+def require_no_recording(path: Path) -> None:
+    """A slip in an output name must not cost a take."""
+    try:
+        if not path.is_file():
+            return
+        with path.open("rb") as file:
+            opening = file.read(64)
+    except OSError:
+        return
+    if opening.startswith(_AUDIO_MARKS) or b'"soundvane-take"' in opening:
+        raise SoundvaneError(f"{path} belongs to a recording, and results never replace one. Choose another name.")
+
+
+def save_result(path: Path, text: str | Iterable[str]) -> None:
+    require_no_recording(path)
+    write_text(path, text)

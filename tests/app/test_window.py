@@ -1,0 +1,181 @@
+import json
+import threading
+
+import numpy as np
+import pytest
+import soundfile
+from PySide6.QtCore import QMimeData, QPoint, QPointF, Qt, QUrl
+from PySide6.QtGui import QDropEvent, QImage
+
+from soundvane.app.gui import choosers
+from soundvane.app.gui.air_dialog import AirDialog
+from soundvane.core import Analyser
+from support import RATE, array_of, pink, plane_wave, reads, shown, toward, write_wave
+
+LEFT = Qt.MouseButton.LeftButton
+
+
+def drag(qtbot, widget, start, end):
+    qtbot.mousePress(widget, LEFT, pos=start)
+    qtbot.mouseMove(widget, end)
+    qtbot.mouseRelease(widget, LEFT, pos=end)
+
+
+def test_the_first_start_runs_the_simulated_tf24_and_says_so(window, until):
+    assert window.toolbar.simulated.isVisible()
+    assert window.toolbar.profile.currentText() == "TF24"
+    assert window.toolbar.state.text() == "UNCALIBRATED, relative levels"
+    until(lambda: shown(window.measure.readout.azimuth) > 40)
+    assert window.minimumSizeHint().width() <= 1366
+    assert window.minimumSizeHint().height() <= 700
+
+
+def test_the_readout_follows_the_source_that_is_dragged(window, qtbot, until):
+    chart = window.measure.map
+    drag(
+        qtbot,
+        chart,
+        chart.rect().center(),
+        QPoint(*chart.globe.project(-110, -30).round().astype(int).tolist()),
+    )
+    until(lambda: reads(window, -110, -30))
+    until(lambda: shown(window.measure.readout.error) < 1)
+    assert not window.measure.simulator_bar.switches["moving"].isChecked()
+
+
+def test_selected_bands_follow_their_own_source(window, qtbot, until):
+    window.instrument.stage(moving=False, azimuth_deg=50.0, elevation_deg=0.0, second_source=True)
+    spectrum = window.measure.spectrum
+    until(lambda: spectrum.axes.vb.viewRange()[0][1] > 29)
+    qtbot.wait(100)
+
+    def at(index):
+        return spectrum.widget.mapFromScene(spectrum.axes.vb.mapViewToScene(QPointF(index, 60)))
+
+    qtbot.mouseClick(spectrum.widget.viewport(), LEFT, pos=at(10))
+    until(lambda: window.measure.readout.scope.text() == "250 Hz" and reads(window, -110, -20, 6))
+    drag(qtbot, spectrum.widget.viewport(), at(16), at(22))
+    until(lambda: window.measure.readout.scope.text() == "1000–4000 Hz" and reads(window, 50, 0))
+
+
+def test_a_field_without_a_direction_says_so(window, until):
+    window.instrument.stage(level_db=0.0)
+    until(lambda: window.measure.readout.azimuth.value.text() == "Too diffuse")
+
+
+def test_clipping_is_named_in_the_window(window, until):
+    window.instrument.stage(level_db=100.0)
+    until(lambda: "clipped" in window.banner.text.text())
+
+
+def test_every_toolbar_choice_works_while_running(window, until):
+    window.instrument.stage(moving=False, azimuth_deg=-20.0, elevation_deg=45.0)
+    toolbar = window.toolbar
+    for choice, value in (
+        (toolbar.profile, "tf6"),
+        (toolbar.bands, "octave"),
+        (toolbar.averaging, "leq"),
+        (toolbar.weighting, "a"),
+    ):
+        choice.choose(value)
+    until(lambda: (reading := window.instrument.snapshot.reading) is not None and len(reading.bands) == 10)
+    until(lambda: reads(window, -20, 45) and window.measure.readout.averaging.text().startswith("Leq"))
+    assert len(window.instrument.snapshot.peaks_db) == 6
+
+
+def test_analysis_runs_off_the_gui_thread(start, until, monkeypatch):
+    threads, process = set(), Analyser.process
+    monkeypatch.setattr(Analyser, "process", lambda *args: (threads.add(threading.current_thread()), process(*args))[1])
+    start()
+    until(lambda: bool(threads))
+    assert threading.main_thread() not in threads
+
+
+def test_a_dropped_file_replays_to_its_end(window, until, tmp_path):
+    data = QMimeData()
+    data.setUrls([QUrl.fromLocalFile(write_wave(tmp_path / "take.wav", "tf8", (140, -25)))])
+    window.dropEvent(QDropEvent(QPointF(), Qt.DropAction.CopyAction, data, LEFT, Qt.KeyboardModifier.NoModifier))
+    until(lambda: window.measure.transport.play.text() == "Play" and reads(window, 140, -25, 0.2))
+    assert window.toolbar.profile.currentText() == "TF8"
+    assert "the profile is now TF8" in window.banner.text.text()
+    assert not window.toolbar.simulated.isVisible()
+
+
+def test_seeking_spans_and_looping(start, qtbot, until, tmp_path):
+    parts = [
+        plane_wave(array_of(), pink(3, octave_pa=pa), toward(azimuth, 0)) for azimuth, pa in ((60, 0.02), (-60, 0.002))
+    ]
+    soundfile.write(tmp_path / "two.wav", np.vstack(parts), RATE, "FLOAT")
+    window = start(tmp_path / "two.wav", profile="tf6")
+    transport, replay = window.measure.transport, window.instrument.replay
+    until(lambda: transport.isVisible() and replay.overview.done)
+    transport.play.click()
+    until(lambda: not replay.feed.playing)
+
+    def at(seconds):
+        return QPoint(round(transport.timeline.width() * seconds / 6), 10)
+
+    qtbot.mouseClick(transport.timeline, LEFT, pos=at(5.5))
+    until(lambda: reads(window, -60, 0))
+    drag(qtbot, transport.timeline, at(2.5), at(1.5))
+    until(lambda: window.measure.readout.averaging.text() == "Leq, 1.0 s" and reads(window, 60, 0, 0.2))
+    assert shown(window.measure.readout.pressure) == pytest.approx(70, abs=0.3)
+    transport.loop.click()
+    transport.play.click()
+    until(
+        lambda: (
+            replay.feed.playing and (reading := window.instrument.snapshot.reading) is not None and reading.end_s > 1.5
+        )
+    )
+    assert 1.49 <= replay.feed.position_s <= 2.51
+
+
+def test_a_bad_file_is_explained_and_the_measurement_goes_on(window, message, tmp_path):
+    (tmp_path / "notes.wav").write_text("no sound")
+    window.commands.open_files([tmp_path / "notes.wav"])
+    assert "not an audio file" in message(window)
+    assert window.instrument.simulated
+
+
+def test_exports_carry_their_warnings(window, monkeypatch, tmp_path):
+    names = iter(["a.json", "b.csv", "c.png"])
+    monkeypatch.setattr(choosers, "ask_save", lambda *_: tmp_path / next(names))
+    for entry in ("Export the reading…", "Export the last two minutes…", "Direction map…"):
+        window.menus.actions[entry].trigger()
+    assert json.loads((tmp_path / "a.json").read_text("utf-8"))["warnings"][0].startswith("Simulated")
+    assert "Simulated" in (tmp_path / "b.csv").read_text("utf-8")
+    image = QImage(str(tmp_path / "c.png"))
+    assert image.height() > window.measure.map.height()
+    assert "Levels are relative" in image.text("Description")
+
+
+def test_settings_persist(window, start):
+    window.toolbar.profile.choose("tf12")
+    window.menus.actions["Slow"].trigger()
+    window.menus.actions["Dark or light theme"].trigger()
+    window.menus.actions["Air…"].trigger()
+    dialog = window.findChild(AirDialog)
+    dialog.temperature.setValue(-5)
+    dialog.accept()
+    window.close()
+    again = start()
+    assert (again.toolbar.profile.currentText(), again.toolbar.averaging.currentText()) == ("TF12", "Slow")
+    assert again.palette().window().color().lightness() > 200
+    assert again.instrument.configuration.air.temperature_c == -5
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        b"",
+        b"\xff\xfe\x00",
+        b"[1]",
+        b'{"version": 1, "bands": 7, "window_geometry": "\xc3\xa9"}',
+        b'{"version": 1, "profile": "gone.toml"}',
+    ],
+)
+def test_damaged_settings_never_stop_the_start(content, home, start, until):
+    (home / "settings.json").write_bytes(content)
+    window = start()
+    until(lambda: window.instrument.snapshot.reading is not None)
+    assert window.banner.isVisible()
