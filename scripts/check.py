@@ -1,0 +1,37 @@
+"""Set Soundvane up if need be, and run every check: `python3 scripts/check.py [PYTEST ARGUMENTS]`."""
+
+import shutil
+import subprocess
+import sys
+
+from environment import BIN, PYTHON, QT, ROOT, prepare, say
+
+PACKAGES = ("app", "calibration", "core", "hardware_profiles")
+
+
+def lay_out_for_mypy() -> None:
+    """mypy needs the folders under their installed name. They are copied, as Windows restricts links."""
+    target = ROOT / "build" / "types" / "soundvane"
+    shutil.rmtree(target, ignore_errors=True)
+    for package in PACKAGES:
+        shutil.copytree(ROOT / package, target / package, ignore=shutil.ignore_patterns("__pycache__"))
+
+
+def main() -> None:
+    prepare(QT, "dev")
+    lay_out_for_mypy()
+    checks = {
+        "ruff": [PYTHON, "-m", "ruff", "check", "."],
+        "format": [PYTHON, "-m", "ruff", "format", "--check", "."],
+        "mypy": [PYTHON, "-m", "mypy"],
+        "imports": [BIN / "lint-imports"],
+        "tests": [PYTHON, "-m", "pytest", "-q", "-n", "2", *sys.argv[1:]],
+    }
+    failed = [name for name, command in checks.items() if subprocess.call(list(map(str, command)), cwd=ROOT)]
+    if failed:
+        say(f"Failed: {', '.join(failed)}")
+        sys.exit(1)
+
+
+if __name__ == "__main__":
+    main()

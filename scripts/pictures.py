@@ -1,0 +1,55 @@
+"""Redraw the pictures in docs/images from the running window: `xvfb-run .venv/bin/python scripts/pictures.py`."""
+
+import os
+import tempfile
+import time
+from pathlib import Path
+
+from PySide6.QtWidgets import QApplication, QWidget
+
+from soundvane.app.gui.application import open_window
+from soundvane.app.gui.theme import apply_theme
+from soundvane.app.gui.views.array_view import ArrayView
+from soundvane.hardware_profiles.loader import BUILT_IN, load_profile
+
+IMAGES = Path(__file__).resolve().parent.parent / "docs" / "images"
+
+
+def wait(seconds: float) -> None:
+    until_s = time.monotonic() + seconds
+    while time.monotonic() < until_s:
+        QApplication.processEvents()
+        time.sleep(0.005)
+
+
+def shoot(widget: QWidget, name: str) -> None:
+    wait(0.3)
+    widget.grab().save(str(IMAGES / f"{name}.png"))
+
+
+def wiring() -> None:
+    apply_theme("light")
+    for name in BUILT_IN:
+        view, array = ArrayView(), load_profile(name).array
+        view.resize(440, 420)
+        view.show_array(array, marked=array.channels[::2])
+        shoot(view, f"wiring-{name}")
+
+
+def main() -> None:
+    application = QApplication([])
+    with tempfile.TemporaryDirectory() as home:
+        os.environ["SOUNDVANE_HOME"] = home
+        wiring()
+        window = open_window()
+        window.resize(1366, 740)
+        window.instrument.stage(second_source=True, diffuse_db=68.0)
+        window.instrument.selection = tuple(range(12, 30))
+        wait(30.5)
+        shoot(window, "window")
+        window.shut_down()
+    application.quit()
+
+
+if __name__ == "__main__":
+    main()
