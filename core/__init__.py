@@ -12,6 +12,8 @@ from .analysis.readings import Levels, Reading
 from .analysis.setup import Setup
 from .audio.recording import Recording
 from .audio.source import AudioSource, Block
+from .capture.host_apis import DeviceInfo
+from .capture.interface import Interface, list_devices
 from .errors import SoundvaneError
 from .geometry.array import MicrophoneArray
 from .geometry.frames import Frame
@@ -26,8 +28,10 @@ __all__ = [
     "Block",
     "Capsule",
     "Corrections",
+    "DeviceInfo",
     "Echo",
     "Frame",
+    "Interface",
     "Levels",
     "MicrophoneArray",
     "Reading",
@@ -41,4 +45,5 @@ __all__ = [
     "SoundvaneError",
     "Source",
     "analyse",
+    "list_devices",
 ]

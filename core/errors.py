@@ -13,10 +13,10 @@ def require_range(name: str, value: float, low: float, high: float, unit: str = 
         raise SoundvaneError(f"{name} is {value:g}; give a value from {low:g} to {high:g} {unit}".strip() + ".")
 
 
-def listing(items: Iterable[object]) -> str:
+def listing(items: Iterable[object], word: str = "and") -> str:
     """'1', '1 and 2', '1, 2 and 3'."""
     *first, last = [str(item) for item in items]
-    return f"{', '.join(first)} and {last}" if first else last
+    return f"{', '.join(first)} {word} {last}" if first else last
 
 
 def named(noun: str, items: Iterable[object]) -> str:

@@ -4,7 +4,7 @@ import shutil
 import subprocess
 import sys
 
-from environment import BIN, PYTHON, QT, ROOT, prepare, say
+from environment import AUDIO, BIN, JACK, PYTHON, QT, ROOT, prepare, say
 
 PACKAGES = ("app", "calibration", "core", "hardware_profiles")
 
@@ -18,7 +18,7 @@ def lay_out_for_mypy() -> None:
 
 
 def main() -> None:
-    prepare(QT, "dev")
+    prepare(QT | AUDIO | JACK, "dev")
     lay_out_for_mypy()
     checks = {
         "ruff": [PYTHON, "-m", "ruff", "check", "."],

@@ -24,6 +24,8 @@ QT = {
     "libxkbcommon0": "libxkbcommon.so.0",
     "fonts-dejavu-core": "/usr/share/fonts/truetype/dejavu/DejaVuSans.ttf",
 }
+AUDIO = {"libportaudio2": "libportaudio.so.2"}
+JACK = {"jackd2": "jackd"}
 X11 = {
     "libx11-xcb1": "libX11-xcb.so.1",
     "libxkbcommon-x11-0": "libxkbcommon-x11.so.0",

@@ -1,5 +1,7 @@
+import multiprocessing
 import os
 import threading
+from pathlib import Path
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -18,3 +20,25 @@ def home(tmp_path_factory, monkeypatch):
     monkeypatch.setenv("SOUNDVANE_HOME", str(folder))
     yield folder
     assert not [thread.name for thread in threading.enumerate() if thread.name.startswith("soundvane")]
+    assert not multiprocessing.active_children()
+
+
+@pytest.fixture
+def rig(tmp_path_factory, monkeypatch, worker_id):
+    """A fresh JACK server, for `rig.start(signal)`."""
+    from jack_rig import Rig
+
+    if not Rig.available:
+        pytest.skip("needs jackd")
+    rig = Rig(tmp_path_factory.mktemp("rig"), f"soundvane-test-{worker_id}")
+    for name, value in rig.environment.items():
+        monkeypatch.setenv(name, value)
+    yield rig
+    rig.stop()
+
+
+@pytest.fixture
+def fake_driver(monkeypatch):
+    """Capture processes load the stand-in for sounddevice, with the fault given."""
+    monkeypatch.syspath_prepend(Path(__file__).parent / "fakes")
+    return lambda fault: monkeypatch.setenv("FAKE_FAULT", fault)

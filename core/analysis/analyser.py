@@ -43,7 +43,7 @@ class Analyser:
         self._interval_s = interval_s
         self._intervals = None if interval_s is None else IntervalMeans(self._plan, count, interval_s)
         self._interpreter = Interpreter(setup, self._plan)
-        self._finished = False
+        self.finished = False
         self.has_reading = False
         """False until the first quarter of a second, or all of a shorter signal, has been analysed."""
 
@@ -57,15 +57,15 @@ class Analyser:
 
     def process(self, samples: ArrayLike) -> list[Reading]:
         """Feed samples of shape (frames, channels), with full scale at ±1."""
-        if self._finished:
+        if self.finished:
             raise SoundvaneError("This analyser has finished; make a new one for more samples.")
         return self._average(self._stft.process(self._monitor.inspect(self._microphones(np.asarray(samples)))))
 
     def finish(self) -> list[Reading]:
         """End the signal. Only now does the Leq hold its last samples in full."""
-        if self._finished:
+        if self.finished:
             return []
-        self._finished = True
+        self.finished = True
         return self._average(self._stft.finish())
 
     def reading(self, averaging: Averaging = "leq") -> Reading:
@@ -75,7 +75,7 @@ class Analyser:
 
     def warnings(self) -> list[str]:
         """Every reason known so far to doubt the readings."""
-        span_s = min(self.duration_s if self._finished else np.inf, self._interval_s or np.inf)
+        span_s = min(self.duration_s if self.finished else np.inf, self._interval_s or np.inf)
         return self.health.warnings + cautions(self._setup, self._plan, self.reading(), span_s)
 
     def _microphones(self, samples: Array) -> Array:
@@ -97,7 +97,7 @@ class Analyser:
                 mean.update(frames)
             if self._intervals:
                 self._intervals.update(frames, self.duration_s)
-        done = self._intervals.take(self.duration_s, self._finished) if self._intervals else ()
+        done = self._intervals.take(self.duration_s, self.finished) if self._intervals else ()
         return [self._interpreter.reading(mean, start_s, end_s) for start_s, end_s, mean in done]
 
 

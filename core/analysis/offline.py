@@ -36,6 +36,7 @@ class SpanAnalysis:
         interval_s: float | None = None,
     ) -> None:
         self._recording = recording
+        recording.number_for(setup.array.channels)
         self._warnings = list(recording.warnings)
         rate_hz, duration_s = recording.sample_rate_hz, recording.duration_s
         with blaming(recording.name):
@@ -51,6 +52,7 @@ class SpanAnalysis:
                     f"Give a start before the end, within the recording's {duration_s:.3f} s."
                 )
             self._first, self._stop = round(start_s * rate_hz), round(end_s * rate_hz)
+            self._warnings += recording.gap_warnings(self._first, self._stop)
             self._analyser = Analyser(setup, rate_hz, channels=recording.channels, interval_s=interval_s)
 
     def intervals(self, progress: Progress | None = None) -> Iterator[Reading]:

@@ -12,9 +12,11 @@ import numpy as np
 from ..errors import SoundvaneError
 from ..geometry.array import MAX_CHANNEL
 from .source import Block
+from .take import SIMULATED, Take, gap_warnings, read_take, sidecar_path
 from .tracks import Track
 
 FilePath = str | PathLike[str]
+_BY_TRACK = "The profile's channels are not the inputs that were recorded, so they are read as track numbers."
 
 
 def natural_key(path: Path) -> list[str | int]:
@@ -24,7 +26,10 @@ def natural_key(path: Path) -> list[str | int]:
 
 
 class Recording:
-    """Several files are the tracks of one take, in natural order. Close it, or use it in a `with` block."""
+    """Several files are the tracks of one take, in natural order. Close it, or use it in a `with` block.
+
+    If Soundvane recorded it, `take` is its sidecar and `channels` are the interface's input numbers.
+    """
 
     def __init__(self, files: FilePath | Sequence[FilePath]) -> None:
         paths = [Path(files)] if isinstance(files, str | PathLike) else [Path(file) for file in files]
@@ -42,6 +47,7 @@ class Recording:
             self.channels = tuple(range(1, sum(track.channel_count for track in self._tracks) + 1))
             self.warnings = [warning for track in self._tracks for warning in track.warnings]
             self._check()
+            self.take = self._read_sidecar()
             self._open = stack.pop_all()
         self.position = 0
 
@@ -53,6 +59,18 @@ class Recording:
     @property
     def duration_s(self) -> float:
         return self.frame_count / self.sample_rate_hz
+
+    def number_for(self, wanted: Sequence[int]) -> None:
+        """Number the channels by input if the `wanted` ones were recorded, and otherwise by track."""
+        tracks = tuple(range(1, len(self.channels) + 1))
+        inputs = self.take.channels if self.take else tracks
+        by_track = not set(wanted) <= set(inputs) and set(wanted) <= set(tracks)
+        self.channels = tracks if by_track else inputs
+        self.warnings = [warning for warning in self.warnings if warning != _BY_TRACK] + [_BY_TRACK] * by_track
+
+    def gap_warnings(self, first: int, stop: int) -> list[str]:
+        """A warning if audio was lost between two frames."""
+        return gap_warnings(self.take.gaps, self.sample_rate_hz, first, stop) if self.take else []
 
     def seek(self, frame: int) -> None:
         self.position = min(max(frame, 0), self.frame_count)
@@ -77,6 +95,30 @@ class Recording:
 
     def __exit__(self, *_: object) -> None:
         self.close()
+
+    def _read_sidecar(self) -> Take | None:
+        try:
+            take = None if self.paths[1:] else read_take(self.paths[0])
+        except SoundvaneError as error:
+            self.warnings.append(f"{error} The recording's own calibration and its gaps are therefore unknown.")
+            return None
+        if take is None:
+            return None
+        name = sidecar_path(self.paths[0]).name
+        if (take.sample_rate_hz, len(take.channels)) != (self.sample_rate_hz, len(self.channels)):
+            self.warnings.append(f"{name} describes another recording and is ignored. Remove it.")
+            return None
+        self.channels = take.channels
+        self.warnings += [SIMULATED] if take.simulated else []
+        if take.problem:
+            self.warnings.append(f"The take ended early. {take.problem}")
+        elif take.frames is None:
+            self.warnings.append("The take was never closed, so its last second may be missing.")
+        elif take.frames != self.frame_count:
+            self.warnings.append(
+                f"The audio is not as long as {name} says. If it was edited, gaps and markers have moved."
+            )
+        return take
 
     def _check(self) -> None:
         if len({path.resolve() for path in self.paths}) < len(self.paths):

@@ -53,7 +53,10 @@ class AudioWriter:
         self._command(_UPDATE_HEADER_NOW)
 
     def close(self) -> None:
-        self._file.close()
+        try:
+            self._file.close()
+        except soundfile.SoundFileError as error:
+            raise SoundvaneError(f"the file could not be closed ({error}). Check the disk.") from error
 
     def _command(self, command: int) -> None:
         # soundfile has no public way to reach sf_command.

@@ -10,7 +10,7 @@ from ..errors import SoundvaneError
 from ..geometry.array import MicrophoneArray
 from ..geometry.directions import fibonacci_sphere, length, unit_vector
 from ..numeric import Array
-from .scene import Capsule, Source
+from .scene import Capsule, Response, Source
 from .signals import CLEAN_SHARE
 
 _DIFFUSE_WAVES = 100
@@ -21,7 +21,7 @@ class Pickup:
 
     def __init__(self, array: MicrophoneArray, capsules: Sequence[Capsule], air: Air, rate_hz: int, size: int) -> None:
         self._facings, self._positions_m = array.facings, array.positions_m
-        frequencies_hz = np.fft.rfftfreq(size, 1 / rate_hz)
+        self._frequencies_hz = frequencies_hz = np.fft.rfftfreq(size, 1 / rate_hz)
         self._wavenumbers = (2 * np.pi * frequencies_hz / air.speed_m_s).astype(np.float32)
         fade = np.sin(np.pi / 2 * np.clip((1 - frequencies_hz / (rate_hz / 2)) / (1 - CLEAN_SHARE), 0, 1)) ** 2
         responses = [c.response.at(frequencies_hz) * fade * (-1 if c.inverted else 1) for c in capsules]
@@ -34,6 +34,8 @@ class Pickup:
             distance_m = source.distance_m and source.distance_m + echo.detour_m
             direction = unit_vector(echo.azimuth_deg, echo.elevation_deg)
             total += 10 ** (echo.gain_db / 20) * self._wave(direction, distance_m, echo.detour_m)
+        if source.response != Response():
+            total *= source.response.at(self._frequencies_hz).astype(np.complex64)
         return total
 
     @cached_property

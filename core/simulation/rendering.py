@@ -3,9 +3,11 @@
 from collections.abc import Callable
 from contextlib import closing
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
+from ..audio.take import Take, write_take
 from ..audio.writer import BYTES_PER_SAMPLE, AudioWriter, SampleFormat
 from ..errors import require_range
 from ..storage.atomic import replacing
@@ -22,9 +24,10 @@ def render(
     path: Path,
     duration_s: float,
     sample_format: SampleFormat = "float",
+    setup: dict[str, Any] | None = None,
     progress: Callable[[float], None] | None = None,
 ) -> float:
-    """Write the next `duration_s` to `path`, and return the largest sample."""
+    """Write the next `duration_s` to `path` and its sidecar, and return the largest sample."""
     require_range("The duration", duration_s, 0.001, 24 * 3600, "s")
     frames, channels = round(duration_s * simulator.sample_rate_hz), len(simulator.channels)
     fits = frames * channels * BYTES_PER_SAMPLE[sample_format] < _LARGEST_WAV_BYTES
@@ -40,4 +43,13 @@ def render(
                 peak = max(peak, float(np.abs(samples).max()))
                 if progress:
                     progress((start + len(samples)) / frames)
+    take = Take(
+        sample_rate_hz=simulator.sample_rate_hz,
+        channels=simulator.channels,
+        sample_format=sample_format,
+        simulated=True,
+        frames=frames,
+        setup=setup or {},
+    )
+    write_take(path, take)
     return peak

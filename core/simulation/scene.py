@@ -9,7 +9,7 @@ from ..errors import SoundvaneError, require_range
 from ..geometry.directions import unit_vector
 from ..numeric import Array
 
-Signal = Literal["pink", "white", "tone", "sweep"]
+Signal = Literal["pink", "white", "tone", "sweep", "playback"]
 SIGNALS: tuple[Signal, ...] = ("pink", "white", "tone", "sweep")
 MAX_DETOUR_M = 5.0
 
@@ -66,7 +66,8 @@ class Echo:
 class Source:
     """A source that gives `level_db` (Lp) at the array centre: a plane wave, or spherical from `distance_m`.
 
-    It circles the array at `orbit_deg_s` and swings `swing_deg` up and down twice per turn.
+    It circles the array at `orbit_deg_s` and swings `swing_deg` up and down twice per turn. With the signal
+    "playback" it is a loudspeaker on the simulator's output, and `level_db` is for a signal of unit RMS.
     """
 
     azimuth_deg: float = 0.0
@@ -78,9 +79,10 @@ class Source:
     orbit_deg_s: float = 0.0
     swing_deg: float = 0.0
     echoes: tuple[Echo, ...] = ()
+    response: Response = Response()
 
     def __post_init__(self) -> None:
-        if self.signal not in SIGNALS:
+        if self.signal not in (*SIGNALS, "playback"):
             raise SoundvaneError(f"There is no signal {self.signal!r}; choose one of {', '.join(SIGNALS)}.")
         require_range("The azimuth", self.azimuth_deg, -360, 360, "degrees")
         require_range("The elevation", self.elevation_deg, -90, 90, "degrees")

@@ -9,6 +9,7 @@ import numpy as np
 from scipy.fft import irfft, rfft
 
 from ..air import Air
+from ..audio.playback import Playback
 from ..audio.source import Block
 from ..errors import SoundvaneError, require_range
 from ..geometry.array import MicrophoneArray
@@ -52,6 +53,7 @@ class Simulator:
         if len(capsules) != len(array.channels):
             raise SoundvaneError(f"Give one capsule for each of the array's {len(array.channels)} microphones.")
         self.scene = scene
+        self.playback = Playback()
         self.sample_rate_hz = sample_rate_hz
         self.channels = tuple(range(1, max(array.channels) + 1))
         self._columns = [channel - 1 for channel in array.channels]
@@ -124,6 +126,8 @@ class Simulator:
             signal = generate(
                 source.signal, source.frequency_hz, self.sample_rate_hz, self._hop, self._random(2, index)
             )
+            if source.signal == "playback":
+                signal = (self.playback.next(self._hop) for _ in count())
             voice = self._voices[index] = _Voice(source, signal, np.zeros(self._hop))
         if voice.transfer is None or source.orbit_deg_s or source != voice.source:
             voice.source, voice.transfer = source, self._pickup.of_source(source, time_s)

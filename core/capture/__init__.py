@@ -1,0 +1,1 @@
+"""Live input from an audio interface. PortAudio is only ever loaded in a child process."""

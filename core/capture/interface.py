@@ -1,0 +1,153 @@
+"""An audio interface as a live source: the parent's side of the capture process."""
+
+import multiprocessing
+import time
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from typing import Any
+
+from ..audio.live import LiveSource
+from ..audio.recorder import TakeOutcome, TakeRequest
+from ..audio.ring import Ring
+from ..audio.source import Block
+from ..audio.take import Gap, Marker
+from ..errors import SoundvaneError, require_range
+from ..numeric import Array
+from . import child
+from .host_apis import DeviceInfo, mixer_warnings
+
+# Windows and macOS start processes this way, and a forked copy of Qt or PortAudio would not work.
+_CONTEXT = multiprocessing.get_context("spawn")
+_ANSWER_S = 30.0
+_HUNG_S = child.STALL_S + 0.8
+ALL_ZERO = (
+    "Every input is exactly zero. On macOS, allow microphone access for the program that started Soundvane "
+    "(System Settings, Privacy & Security, Microphone). Otherwise check the interface's routing and clock."
+)
+
+
+class _Child:
+    def __init__(self, target: Callable[..., None], *arguments: object) -> None:
+        self.pipe, theirs = _CONTEXT.Pipe()
+        self.process = _CONTEXT.Process(target=target, args=(theirs, *arguments), daemon=True)
+        self.process.start()
+        theirs.close()
+
+    def answer(self) -> Any:
+        """The first message. If that is bad news, or none comes, the child is ended."""
+        reply: Any = SoundvaneError("The audio driver does not answer. Replug the interface, and try again.")
+        try:
+            if self.pipe.poll(_ANSWER_S):
+                reply = self.pipe.recv()
+        except (EOFError, OSError):
+            reply = SoundvaneError(
+                "An audio driver crashed on being loaded. Connect its device or uninstall the driver, and try again."
+            )
+        if isinstance(reply, SoundvaneError):
+            self.end(1.0)
+            raise reply
+        return reply
+
+    def end(self, patience_s: float) -> None:
+        self.process.join(patience_s)
+        self.process.kill()
+        self.process.join(2.0)
+        self.pipe.close()
+
+
+def list_devices() -> list[DeviceInfo]:
+    """The input devices, best host API first. Each call scans anew."""
+    scanner = _Child(child.scan)
+    devices: list[DeviceInfo] = scanner.answer()
+    scanner.end(1.0)
+    return devices
+
+
+class Interface(LiveSource):
+    """Streams `channels` of the device called `name`, and plays to `output_channel` in the same stream."""
+
+    def __init__(
+        self,
+        name: str,
+        channels: Sequence[int],
+        sample_rate_hz: int = 48_000,
+        host_api: str | None = None,
+        output_channel: int | None = None,
+    ) -> None:
+        require_range("The sample rate", sample_rate_hz, 8_000, 384_000, "Hz")
+        ordered = tuple(sorted(set(channels)))
+        memory = _CONTEXT.RawArray("b", Ring.bytes_needed(sample_rate_hz, len(ordered)))
+        super().__init__(sample_rate_hz, ordered, Ring(sample_rate_hz, len(ordered), memory))
+        request = child.StreamRequest(name, host_api, sample_rate_hz, ordered, output_channel)
+        self._child = _Child(child.capture, request, memory)
+        self.device: DeviceInfo = self._child.answer()
+        self.name, self.host_api = self.device.name, self.device.host_api
+        self._failure: str | None = None
+        self._seen, self._seen_at_s = 0, time.monotonic()
+        self._sound_at = 0
+
+    def read(self, frames: int) -> Block:
+        block = super().read(frames)
+        if block.samples.any():
+            self._sound_at = self.position
+        return block
+
+    def warnings(self, first: int, stop: float = float("inf")) -> list[str]:
+        all_zero = self.position - self._sound_at > (
+            self.sample_rate_hz if self._sound_at else self.sample_rate_hz // 4
+        )
+        return [*([ALL_ZERO] if all_zero else []), *super().warnings(first, stop), *mixer_warnings(self.device)]
+
+    def mark(self, note: str) -> None:
+        self._send(Marker(self.ring.written, note))
+
+    def stop_recording(self) -> None:
+        self._send("stop")
+        deadline_s = time.monotonic() + _ANSWER_S
+        while self.request and not self._poll():
+            if time.monotonic() > deadline_s:
+                self._fail("The disk does not answer. Check it, then reconnect.")
+            time.sleep(0.005)
+
+    def play(self, signal: Array | None) -> None:
+        self._send("silence" if signal is None else signal)
+
+    def close(self) -> None:
+        self.stop_recording()
+        self._send("quit")
+        self._failure = self._failure or f"{self.name} is closed."
+        self._child.end(2.0)
+
+    def _start_take(self, request: TakeRequest) -> None:
+        self._send(request)
+        if self._failure:
+            self._take_ended(TakeOutcome(request.path, 0, self._failure))
+
+    def _send(self, message: object) -> None:
+        with suppress(OSError):  # `_poll` reports a child that has gone.
+            self._child.pipe.send(message)
+
+    def _poll(self) -> str | None:
+        try:
+            while not self._failure and self._child.pipe.poll():
+                match message := self._child.pipe.recv():
+                    case Gap():
+                        self.gaps.append(message)
+                    case TakeOutcome():
+                        self._take_ended(message)
+                    case SoundvaneError():
+                        self._failure = str(message)
+        except (EOFError, OSError):
+            self._fail(f"The capture process of {self.name} has crashed. Reconnect.")
+        # The child watches the device; this watches the child, which a driver can freeze whole.
+        if self.ring.written != self._seen:
+            self._seen, self._seen_at_s = self.ring.written, time.monotonic()
+        elif not self._failure and time.monotonic() - self._seen_at_s > _HUNG_S + (0 if self._seen else child.START_S):
+            self._fail(child.stalled(self.name))
+        return self._failure
+
+    def _fail(self, failure: str) -> None:
+        self._failure = failure
+        self._child.end(0)
+        if self.request:
+            self._take_ended(TakeOutcome(self.request.path, max(0, self.ring.written - self.request.start), failure))
