@@ -3,23 +3,21 @@
 import json
 import tempfile
 from pathlib import Path
+from typing import Any
 
 import click
 
-from ...core.analysis.bands import BandSet
 from ...core.analysis.offline import SpanAnalysis
 from ...core.audio.recording import Recording
-from ...hardware_profiles.loader import load_profile
-from ..measurement.configuration import Configuration, air_with, better_fitting_frame
+from ..measurement.configuration import Configuration, better_fitting_frame
 from ..measurement.export import Export, entry
-from .options import FILE, air_options, bands_option, output_options, profile_option
+from .options import FILE, air_options, configuration_options, configure, output_options
 from .output import deliver, progress_bar
 
 
 @click.command()
 @click.argument("files", nargs=-1, required=True, type=FILE, metavar="FILE...")
-@profile_option
-@bands_option
+@configuration_options
 @click.option("--start", "start_s", type=float, default=0.0, metavar="S", help="Begin here, in seconds.")
 @click.option("--end", "end_s", type=float, metavar="S", help="Stop here.  [default: the end]")
 @click.option("--interval", "interval_s", type=float, metavar="S", help="Also give the Leq of each interval.")
@@ -27,23 +25,26 @@ from .output import deliver, progress_bar
 @output_options
 def analyze(
     files: tuple[Path, ...],
-    profile: str,
-    bands: BandSet,
     start_s: float,
     end_s: float | None,
     interval_s: float | None,
-    temperature_c: float | None,
-    pressure_kpa: float | None,
     output_format: str | None,
     output: Path | None,
+    **choices: Any,
 ) -> None:
-    """Direction and level per band of a recording. Several files are the tracks of one take."""
+    """Direction and level per band of a recording. Several files are the tracks of one take.
+
+    A take that Soundvane recorded is analysed as it was measured, unless an option says otherwise.
+    """
     with Recording(files) as recording, tempfile.TemporaryFile("w+") as spool:
-        configuration = Configuration(load_profile(profile), bands, air_with(temperature_c, pressure_kpa))
+        unknown = " ".join([*recording.warnings, f"{recording.name} has no sidecar that says which array made it."])
+        configuration = configure(Configuration.of(recording), unknown, **choices)
         analysis = SpanAnalysis(recording, configuration.setup, start_s, end_s, interval_s)
         with progress_bar("Analysing") as progress:
             # A series waits on disk, because it may be long and the warnings that head it come last.
-            spool.writelines(json.dumps(entry(reading)) + "\n" for reading in analysis.intervals(progress))
+            for reading in analysis.intervals(progress):
+                frames = (round(time_s * recording.sample_rate_hz) for time_s in (reading.start_s, reading.end_s))
+                spool.write(json.dumps({**entry(reading), "warnings": recording.gap_warnings(*frames)}) + "\n")
         spool.seek(0)
         result = analysis.result()
         warnings = list(result.warnings)

@@ -1,10 +1,16 @@
 """Options that several commands share."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypeVar
 
 import click
+
+from ...core.analysis.bands import BandSet
+from ...core.errors import SoundvaneError
+from ...hardware_profiles.loader import load_profile
+from ..measurement.configuration import Configuration, air_with
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -22,15 +28,34 @@ def together(*options: Callable[[Any], Any]) -> Callable[[F], F]:
 
 
 profile_option = click.option("--profile", required=True, metavar="P", help=PROFILE_HELP)
-bands_option = click.option("--bands", type=click.Choice(["octave", "third"]), default="octave")
 overwrite_option = click.option("--overwrite", is_flag=True, help="Replace OUT.wav if it exists.")
 output_options = together(
     click.option("--format", "output_format", type=click.Choice(["table", "csv", "json"]),
                  help="[default: table, or what the ending of -o says]"),
     click.option("-o", "--output", type=FILE, help="Write to this file, not to standard output."),
 )  # fmt: skip
+configuration_options = together(
+    click.option("--profile", metavar="P", help=PROFILE_HELP),
+    click.option("--bands", type=click.Choice(["octave", "third"]), help="[default: octave]"),
+)
 air_options = together(
     click.option("--temperature", "temperature_c", type=float, metavar="°C", help="Of the air.  [default: 20]"),
     click.option("--pressure", "pressure_kpa", type=float, metavar="KPA", help="Static.  [default: 101.325]"),
 )
 sample_format_option = click.option("--sample-format", type=click.Choice(["float", "pcm24"]), default="float")
+
+
+def configure(
+    base: Configuration | None,
+    missing_profile: str,
+    profile: str | None,
+    bands: BandSet | None,
+    temperature_c: float | None,
+    pressure_kpa: float | None,
+) -> Configuration:
+    """`base`, with whatever `configuration_options` and `air_options` change."""
+    if profile is not None:
+        base = replace(base, profile=load_profile(profile)) if base else Configuration(load_profile(profile))
+    if base is None:
+        raise SoundvaneError(f"{missing_profile} Give --profile with {PROFILE_HELP}")
+    return replace(base, bands=bands or base.bands, air=air_with(temperature_c, pressure_kpa, base.air))

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import click
 
+from ...core.audio.take import sidecar_path
 from ...core.errors import SoundvaneError
 from ..measurement.saving import save_result
 
@@ -37,8 +38,9 @@ def warn(warnings: Iterable[str]) -> None:
 
 
 def require_new(path: Path, overwrite: bool) -> None:
-    if path.exists() and not overwrite:
-        raise SoundvaneError(f"{path} already exists. Choose another name, or give --overwrite to replace it.")
+    for each in (path, sidecar_path(path)) if path.name else (path,):
+        if each.exists() and not overwrite:
+            raise SoundvaneError(f"{each} already exists. Choose another name, or give --overwrite to replace it.")
 
 
 @contextmanager

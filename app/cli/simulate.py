@@ -13,7 +13,7 @@ from ...core.simulation.rendering import render
 from ...core.simulation.scene import SIGNALS, Scene, Source, faulty_capsules
 from ...core.simulation.simulator import Simulator
 from ...hardware_profiles.loader import load_profile
-from ..measurement.configuration import air_with
+from ..measurement.configuration import Configuration, air_with
 from .options import FILE, air_options, overwrite_option, profile_option, sample_format_option
 from .output import progress_bar, require_new, warn
 
@@ -76,6 +76,7 @@ def simulate(
     """Write what an array would record in a simulated sound field."""
     require_new(out, overwrite)
     loaded = load_profile(profile)
+    configuration = Configuration(loaded, air=air_with(temperature_c, pressure_kpa))
     sources = [_parse_source(text) for text in more_sources]
     origin = click.get_current_context().get_parameter_source
     if not sources or any(origin(name) != ParameterSource.DEFAULT for name in first_source):
@@ -85,12 +86,12 @@ def simulate(
         Scene(tuple(sources), diffuse_db, self_noise_db),
         sample_rate_hz=sample_rate_hz,
         capsules=faulty_capsules(len(loaded.array.channels), seed, gain_error, response_error, pattern_error),
-        air=air_with(temperature_c, pressure_kpa),
+        air=configuration.air,
         pascal_per_full_scale=loaded.microphone.pascal_per_full_scale or 1.0,
         seed=seed,
     )
     with progress_bar("Simulating") as progress:
-        peak = render(simulator, out, duration_s, sample_format, progress)
+        peak = render(simulator, out, duration_s, sample_format, configuration.stored(), progress)
     if peak >= 1 and sample_format != "float":
         warn([f"{out} is clipped. Lower --level, or use --sample-format float."])
     click.echo(f"Wrote {out}: {len(simulator.channels)} channels, {duration_s:g} s at {sample_rate_hz} Hz.", err=True)

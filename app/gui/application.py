@@ -13,9 +13,10 @@ from .widgets import reporting
 
 
 def open_window(files: Sequence[Path] = (), profile: str | None = None) -> MainWindow:
-    """The window, running: on `files` if they open, and otherwise on the simulator."""
+    """The window, running: on `files` if they open, and otherwise on the live source used last."""
     instrument = Instrument()
-    instrument.use_simulator()
+    if not files:
+        instrument.start()
     window = MainWindow(instrument)
     window.show()
     with reporting(window):
@@ -23,6 +24,8 @@ def open_window(files: Sequence[Path] = (), profile: str | None = None) -> MainW
             instrument.set_profile(profile)
         if files:
             instrument.open_files(files, keep_profile=bool(profile))
+    if files and not instrument.replay:
+        instrument.start()
     return window
 
 

@@ -3,9 +3,9 @@
 from PySide6.QtWidgets import QWidget
 
 from ...core.analysis.cautions import standing_cautions
-from ..measurement.feeds import SIMULATED
+from ...core.audio.take import SIMULATED
 from ..measurement.instrument import Instrument
-from .widgets import button, label, row, set_label, set_tip, tell
+from .widgets import button, label, reporting, row, set_label, set_tip, tell
 
 _LINES = 2
 
@@ -20,7 +20,8 @@ class Banner(QWidget):
         self.text = label(wrap=True)
         self._more = button("", lambda: tell(self, "\n\n".join(self._messages)))
         self._dismiss = button("Dismiss", instrument.notices.clear)
-        self.setLayout(row((self.text, 1), self._more, self._dismiss))
+        self.reconnect = button("Reconnect", self._reconnect)
+        self.setLayout(row((self.text, 1), self.reconnect, self._more, self._dismiss))
         self.hide()
 
     def follow(self) -> None:
@@ -37,7 +38,12 @@ class Banner(QWidget):
         role = "danger" if errors else "warning" if len(messages) > len(notices) else "good"
         set_label(self.text, "\n".join(messages[:_LINES]), role)
         set_tip(self.text, "\n".join(messages))
+        self.reconnect.setVisible(bool(errors) and not self._instrument.replay)
         self._more.setText(f"{len(messages) - _LINES} more…")
         self._more.setVisible(len(messages) > _LINES)
         self._dismiss.setVisible(bool(notices))
         self.setVisible(bool(messages))
+
+    def _reconnect(self) -> None:
+        with reporting(self):
+            self._instrument.start()

@@ -1,16 +1,19 @@
 """What the menus do, where that takes a dialog."""
 
 from collections.abc import Sequence
-from datetime import datetime
 from pathlib import Path
 
 from PySide6.QtWidgets import QWidget
 
 from ..measurement.instrument import Instrument
+from ..measurement.log import ReadingLog
 from ..measurement.saving import save_result
+from ..measurement.taping import timestamp
 from . import choosers
+from .device_dialog import DeviceDialog
 from .pictures import picture, save_picture
-from .widgets import reporting
+from .profile_editor import ProfileEditor
+from .widgets import present, reporting
 
 
 class Commands:
@@ -21,9 +24,36 @@ class Commands:
         if kind == "file":
             title = "Open a recording, or all the tracks of one"
             self.open_files(choosers.ask_open_many(self._window, title, self._folder, choosers.AUDIO))
+        elif kind == "devices":
+            self._instrument.require_idle("change the source")
+            present(DeviceDialog(self._window, self._instrument))
+        elif kind == "device" and self._instrument.settings.device:
+            self._instrument.use_device(self._instrument.settings.device)
         elif kind == "simulator":
-            with reporting(self._window):
-                self._instrument.use_simulator()
+            self._instrument.use_simulator()
+
+    def choose_profile(self, name: str) -> None:
+        if name == "edit":
+            present(ProfileEditor(self._window, self._instrument))
+        elif name == "open":
+            if path := choosers.ask_open(self._window, "Open a profile", self._folder, "Profiles (*.toml)"):
+                self._instrument.set_profile(str(path))
+        elif name:
+            self._instrument.set_profile(name)
+
+    def toggle_recording(self) -> None:
+        with reporting(self._window):
+            if self._instrument.taping and self._instrument.recording:
+                self._instrument.taping.stop()
+            else:
+                self._instrument.record()
+
+    def toggle_log(self) -> None:
+        engine = self._instrument.engine
+        if engine.log:
+            engine.log = None
+        elif path := self._ask_save("Log the bands every second", "log", "csv"):
+            engine.log = ReadingLog(path)
 
     def open_files(self, paths: Sequence[Path]) -> None:
         with reporting(self._window):
@@ -31,11 +61,6 @@ class Commands:
                 self._instrument.set_profile(str(paths[0]))
             elif paths:
                 self._instrument.open_files(paths)
-
-    def open_profile(self) -> None:
-        if path := choosers.ask_open(self._window, "Open a profile", self._folder, "Profiles (*.toml)"):
-            with reporting(self._window):
-                self._instrument.set_profile(str(path))
 
     def export_readings(self, with_history: bool = False) -> None:
         with reporting(self._window):
@@ -54,7 +79,7 @@ class Commands:
         return self._instrument.settings.folder or str(Path.home())
 
     def _ask_save(self, title: str, stem: str, *suffixes: str) -> Path | None:
-        suggestion = Path(self._folder) / f"{stem}-{datetime.now():%Y%m%d-%H%M%S}"
+        suggestion = Path(self._folder) / f"{stem}-{timestamp()}"
         path = choosers.ask_save(self._window, title, suggestion, *suffixes)
         if path:
             self._instrument.remember(folder=str(path.parent))

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from PySide6.QtCore import QByteArray, QMargins, QSize, Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
-from PySide6.QtWidgets import QMainWindow, QWidget
+from PySide6.QtWidgets import QApplication, QDialog, QMainWindow, QWidget
 
 from ..measurement.instrument import Instrument
 from .banner import Banner
@@ -13,7 +13,7 @@ from .measure_page import MeasurePage
 from .menus import Menus
 from .theme import apply_theme
 from .toolbar import Toolbar
-from .widgets import column
+from .widgets import column, confirm
 
 _FRAME_MS = 30
 
@@ -27,12 +27,10 @@ class MainWindow(QMainWindow):
         apply_theme(instrument.settings.theme)
         self.commands = Commands(self, instrument)
         self.toolbar, self.banner, self.measure = (
-            Toolbar(instrument),
+            Toolbar(instrument, self.commands),
             Banner(instrument),
             MeasurePage(instrument),
         )
-        self.toolbar.source_wanted.connect(self.commands.choose_source)
-        self.toolbar.profile_wanted.connect(self.commands.open_profile)
         self.addToolBar(self.toolbar)
         centre = QWidget()
         centre.setLayout(column(self.banner, (self.measure, 1), margin=6))
@@ -69,11 +67,21 @@ class MainWindow(QMainWindow):
         self.commands.open_files([Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()])
 
     def closeEvent(self, event: QCloseEvent) -> None:
+        if self.instrument.recording:
+            event.ignore()
+            confirm(self, "A recording is running.", "Stop it and quit", self._quit)
+        else:
+            self.shut_down()
+
+    def _quit(self) -> None:
         self.shut_down()
+        QApplication.exit()
 
     def shut_down(self) -> None:
         if self._timer.isActive():
             self._timer.stop()
+            for dialog in self.findChildren(QDialog):
+                if dialog.isVisible():
+                    dialog.reject()
             self.instrument.remember(window_geometry=bytes(self.saveGeometry().toBase64().data()).decode())
             self.instrument.close()
-        self.hide()

@@ -5,6 +5,7 @@ import time
 from PySide6.QtWidgets import QWidget
 
 from ..measurement.instrument import Instrument
+from .record_bar import RecordBar
 from .simulator_bar import SimulatorBar
 from .transport import Transport
 from .views.array_view import ArrayView
@@ -28,6 +29,7 @@ class MeasurePage(QWidget):
         self.readout, self.map, self.array = Readout(), DirectionMap(), ArrayView()
         self.spectrum, self.history, self.meters = Spectrum(), History(instrument.levels), Meters()
         self.transport, self.simulator_bar = Transport(), SimulatorBar(instrument)
+        self.record_bar = RecordBar(instrument)
         self.map.dragged.connect(lambda az, el: instrument.stage(azimuth_deg=az, elevation_deg=el, moving=False))
         self.spectrum.selected.connect(lambda bands: setattr(instrument, "selection", tuple(bands)))
 
@@ -50,6 +52,7 @@ class MeasurePage(QWidget):
                 (row((self._map_panel, 9), (array, 4)), 8),
                 (row((self._spectrum_panel, 5), (history, 4), (meters, 4)), 5),
                 self.transport,
+                self.record_bar,
                 self.simulator_bar,
             )
         )
@@ -67,6 +70,7 @@ class MeasurePage(QWidget):
             self.readout.display(self._shown)
             self.transport.follow(instrument.replay)
             self.simulator_bar.follow()
+            self.record_bar.follow()
             dragging = "; drag to move the source" if instrument.simulated else ""
             set_label(self._map_panel.hint, f"one dot per band, sized by level{dragging}")
             selecting = "Esc selects all" if instrument.selection else "click or drag to select bands"

@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QMenu
 
 from .air_dialog import AirDialog
 from .help import HelpDialog
+from .recording_dialog import RecordingDialog
 from .widgets import present, reporting
 
 if TYPE_CHECKING:
@@ -23,6 +24,7 @@ class Menus:
         self.actions: dict[str, QAction] = {}
         self._file(window.menuBar().addMenu("&File"))
         self._measure(window.menuBar().addMenu("&Measure"))
+        self._record(window.menuBar().addMenu("&Record"))
         self._replay_menu = window.menuBar().addMenu("Re&play")
         self._replay(self._replay_menu)
         view = window.menuBar().addMenu("&View")
@@ -36,12 +38,15 @@ class Menus:
         self._add(window.menuBar().addMenu("&Help"), "Guide and keys", "F1", self._help)
 
     def follow(self) -> None:
+        self.actions["Log the bands to CSV…"].setChecked(self._window.instrument.engine.log is not None)
+        self.actions["Set a marker"].setEnabled(self._window.instrument.recording)
         for action in self._replay_menu.actions():
             action.setEnabled(self._window.instrument.replay is not None)
 
     def _file(self, menu: QMenu) -> None:
         window, commands = self._window, self._window.commands
         self._add(menu, "Open a recording…", "Ctrl+O", lambda: commands.choose_source("file"))
+        self._add(menu, "Use an audio interface…", "Ctrl+D", lambda: commands.choose_source("devices"))
         self._add(menu, "Use the simulator", "", lambda: commands.choose_source("simulator"))
         menu.addSeparator()
         self._add(menu, "Export the reading…", "Ctrl+E", commands.export_readings)
@@ -63,8 +68,17 @@ class Menus:
         self._add(menu, "Z or A weighting", "W", window.toolbar.weighting.choose_next)
         self._add(menu, "Select all bands", "Esc", lambda: setattr(instrument, "selection", ()))
         menu.addSeparator()
-        self._add(menu, "Open a profile…", "", window.commands.open_profile)
+        self._add(menu, "Open a profile…", "", lambda: window.commands.choose_profile("open"))
+        self._add(menu, "Edit the profile…", "", lambda: window.commands.choose_profile("edit"))
         self._add(menu, "Air…", "", lambda: present(AirDialog(window, instrument)))
+
+    def _record(self, menu: QMenu) -> None:
+        window = self._window
+        self._add(menu, "Start or stop recording", "Ctrl+R", window.commands.toggle_recording)
+        self._add(menu, "Set a marker", "M", window.measure.record_bar.mark)
+        self._add(menu, "Log the bands to CSV…", "", window.commands.toggle_log)
+        self.actions["Log the bands to CSV…"].setCheckable(True)
+        self._add(menu, "Recording options…", "", lambda: present(RecordingDialog(window, window.instrument)))
 
     def _replay(self, menu: QMenu) -> None:
         transport = self._window.measure.transport

@@ -3,7 +3,7 @@
 from functools import partial
 
 from ..measurement.instrument import Instrument
-from .widgets import Card, Choice, check_box, label, row, spin_box
+from .widgets import Card, Choice, check_box, label, reporting, row, spin_box
 
 
 class SimulatorBar(Card):
@@ -71,4 +71,5 @@ class SimulatorBar(Card):
             switch.setChecked(getattr(settings, name))
 
     def _stage(self, name: str, value: object) -> None:
-        self._instrument.stage(**{name: value})
+        with reporting(self):
+            self._instrument.stage(**{name: value})

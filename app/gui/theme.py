@@ -76,6 +76,7 @@ QLabel[role="good"], QLabel[role="warning"], QLabel[role="danger"] {{ border-rad
 QLabel[role="good"] {{ color: {accent}; border: 1px solid {accent}; }}
 QLabel[role="warning"] {{ color: {warning}; background: {warning_ground}; border: 1px solid {warning}; }}
 QLabel[role="danger"] {{ color: {panel}; background: {danger}; border: 1px solid {danger}; }}
+QDialogButtonBox {{ dialogbuttonbox-buttons-have-icons: 0; }}
 QTabWidget::pane {{ border: none; }}
 QTabBar::tab {{ color: {muted}; padding: 4px 14px; border: none; border-bottom: 2px solid transparent; }}
 QTabBar::tab:selected {{ color: {text}; border-bottom-color: {accent}; }}

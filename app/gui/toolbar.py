@@ -4,29 +4,25 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from PySide6.QtCore import Qt, Signal
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QToolBar, QWidget
 
 from ...core.analysis.cautions import standing_cautions
 from ...hardware_profiles.loader import BUILT_IN
 from ..measurement.instrument import Instrument
+from .commands import Commands
 from .widgets import Choice, button, label, reporting, row, set_label, set_tip
-
-_OPEN = "open"
 
 
 class Toolbar(QToolBar):
-    source_wanted = Signal(str)
-    profile_wanted = Signal()
-
-    def __init__(self, instrument: Instrument) -> None:
+    def __init__(self, instrument: Instrument, commands: Commands) -> None:
         super().__init__("Measurement")
         self._instrument = instrument
         self._shown: object = None
         self.setMovable(False)
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.PreventContextMenu)
-        self.source = self._choice([], self._choose_source, "What is measured.")
-        self.profile = self._choice([], self._choose_profile, "Which microphones sit where, on which channels.")
+        self.source = self._choice([], commands.choose_source, "What is measured.")
+        self.profile = self._choice([], commands.choose_profile, "Which microphones sit where, on which channels.")
         self.source.setFixedWidth(160)
         self.profile.setFixedWidth(95)
         self.bands = self._choice([("Octaves", "octave"), ("Thirds", "third")], instrument.set_bands, "B switches.")
@@ -41,6 +37,9 @@ class Toolbar(QToolBar):
             "The frequency weighting of the overall reading (W switches). Single bands are not weighted.",
         )
         self.reset = button("Reset", instrument.reset, "Start the Leq anew and clear the channel faults (R).")
+        self.record = button(
+            "", commands.toggle_recording, "Record the raw channels, with a few seconds of pre-roll (Ctrl+R)."
+        )
         self.simulated, self.state = label("SIMULATED", "good"), label()
         set_tip(self.simulated, "These readings come from the built-in simulator, not from microphones.")
         strip = QWidget()
@@ -54,30 +53,40 @@ class Toolbar(QToolBar):
                     self.averaging,
                     self.weighting,
                 ),
-                *(self.reset, None, self.simulated, self.state),
+                *(self.reset, self.record, None, self.simulated, self.state),
             )
         )
         self.addWidget(strip)
 
     def follow(self) -> None:
         instrument, settings = self._instrument, self._instrument.settings
-        shown = (instrument.configuration, instrument.replay, settings.averaging, settings.weighting)
-        if shown == self._shown:
+        shown = (instrument.configuration, instrument.replay, instrument.device, instrument.recording)
+        if (state_key := (*shown, settings.averaging, settings.weighting)) == self._shown:
             return
-        self._shown = shown
-        replayed = [(instrument.replay.recording.name, "replay")] if instrument.replay else []
-        self.source.set_options([*replayed, ("Simulator", "simulator"), ("Recording…", "file")])
+        self._shown = state_key
+        replay, profile = instrument.replay, instrument.configuration.profile
+        sources = [("Simulator", "simulator"), ("Audio interface…", "devices"), ("Recording…", "file")]
+        if settings.device:
+            sources.insert(0, (settings.device.name, "device"))
+        self.source.set_options([(replay.recording.name, "replay"), *sources] if replay else sources)
+        self.source.show_value("replay" if replay else "device" if instrument.device else "simulator")
         profiles = [(name.upper(), name) for name in BUILT_IN] + [
             (Path(path).stem, path) for path in settings.known_profiles
         ]
-        self.profile.set_options([*profiles, ("Open…", _OPEN)])
+        # A replay may have a profile of its own, from its sidecar.
+        self.profile.set_options(
+            [*([(profile.name, "")] if replay else []), *profiles, ("Edit…", "edit"), ("Open…", "open")]
+        )
+        self.profile.show_value("" if replay else settings.profile)
         for choice in (self.source, self.profile):
             choice.view().setMinimumWidth(choice.view().sizeHintForColumn(0) + 24)
-        self.profile.show_value(settings.profile)
-        self.bands.show_value(settings.bands)
+        self.bands.show_value(instrument.configuration.bands)
         self.averaging.show_value(settings.averaging)
         self.weighting.show_value(settings.weighting)
-        self.simulated.setVisible(instrument.simulated)
+        self.record.setText("■ Stop" if instrument.recording else "● Record")
+        self.record.setEnabled(replay is None)
+        take = replay.recording.take if replay else None
+        self.simulated.setVisible(instrument.simulated or bool(take and take.simulated))
         setup = instrument.configuration.setup
         basis = "" if setup.curves.level_basis == "calibrated" else f", {setup.curves.level_basis} levels"
         state = ("CALIBRATED", "good") if setup.curves.matched else ("UNCALIBRATED", "warning")
@@ -94,12 +103,3 @@ class Toolbar(QToolBar):
         choice.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         set_tip(choice, tip)
         return choice
-
-    def _choose_source(self, kind: str) -> None:
-        self.source_wanted.emit(kind)
-
-    def _choose_profile(self, name: str) -> None:
-        if name == _OPEN:
-            self.profile_wanted.emit()
-        else:
-            self._instrument.set_profile(name)

@@ -1,14 +1,9 @@
 """The controls of a replay."""
 
 from ..measurement.replay import Replay
+from ..measurement.tables import clock
 from .views.timeline import Timeline
 from .widgets import Card, button, check_box, column, label, row, set_label, set_tip, yielding
-
-
-def clock(time_s: float, digits: int = 1) -> str:
-    """'2:05.0'."""
-    minutes, seconds = divmod(round(time_s, digits), 60)
-    return f"{minutes:.0f}:{seconds:0{3 + digits if digits else 2}.{digits}f}"
 
 
 class Transport(Card):

@@ -10,8 +10,18 @@ from ...core.air import Air
 from ...core.analysis.bands import BandSet
 from ...core.analysis.corrections import Corrections
 from ...core.analysis.setup import Setup
+from ...core.audio.recording import Recording
+from ...core.audio.take import sidecar_path
 from ...core.geometry.frames import FRAMES
+from ...core.storage.documents import blaming, from_document, to_document
+from ...hardware_profiles import schema
 from ...hardware_profiles.schema import Profile
+
+
+class _Stored(msgspec.Struct):
+    profile: dict[str, Any]
+    bands: BandSet
+    air: Air
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +35,22 @@ class Configuration:
         array = self.profile.array
         corrections = Corrections.flat(len(array.pairs), self.profile.microphone.pascal_per_full_scale)
         return Setup(array, self.bands, self.air, corrections)
+
+    def stored(self) -> dict[str, Any]:
+        """What a take keeps, so that it can be analysed as it was measured, with no other file."""
+        profile = to_document(self.profile, schema.FORMAT, schema.VERSION)
+        return {"profile": profile, "bands": self.bands, "air": msgspec.to_builtins(self.air)}
+
+    @classmethod
+    def of(cls, recording: Recording) -> "Configuration | None":
+        """What a recording was measured with, if it has a sidecar that says."""
+        if not recording.take or not recording.take.setup:
+            return None
+        with blaming(sidecar_path(recording.paths[0])):
+            stored = from_document(recording.take.setup, _Stored, "set-up", 1)
+            profile = from_document(stored.profile, Profile, schema.FORMAT, schema.VERSION)
+            profile.check()
+        return cls(profile, stored.bands, stored.air)
 
     def describe(self) -> dict[str, Any]:
         """The settings that every result carries."""

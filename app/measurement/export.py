@@ -10,9 +10,8 @@ import numpy as np
 
 from ...core.analysis.cautions import LEVEL_NOTES
 from ...core.analysis.readings import Levels, Reading
-from ...core.storage.documents import json_text
 from .configuration import Configuration
-from .tables import aligned, csv_lines, number
+from .tables import aligned, csv_lines, number, result_json
 
 FORMAT, VERSION = "soundvane-analysis", 1
 Entry = dict[str, Any]
@@ -64,14 +63,16 @@ def csv_header(pair_count: int) -> list[str]:
     ]
 
 
-def csv_rows(item: Entry, configuration: Configuration, averaging: str, warnings: list[str]) -> Iterator[list[object]]:
+def csv_rows(
+    item: Entry, configuration: Configuration, averaging: str, warnings: list[str], with_pairs: bool = True
+) -> Iterator[list[object]]:
     curves = configuration.setup.curves
     for index, (name, row) in enumerate(_rows(item)):
         yield [
             *(item["start_s"], item["end_s"], name, row.get("nominal_hz")),
             *(row[key] for key in (*_NUMBERS, "direction_state")),
             *row["intensity_w_m2"],
-            *row["pair_intensity_w_m2"],
+            *(row["pair_intensity_w_m2"] if with_pairs else ()),
             *(averaging, curves.matched, curves.level_basis, configuration.profile.name, VERSION),
             " | ".join(warnings) if index == 0 else "",
         ]
@@ -94,17 +95,9 @@ class Export:
 
     def _json(self) -> Iterator[str]:
         curves = self.configuration.setup.curves
-        text = json_text(
-            {
-                "format": FORMAT,
-                "version": VERSION,
-                "warnings": self.warnings,
-                "calibrated": curves.matched,
-                "level_basis": curves.level_basis,
-                "settings": {**self.settings, "averaging": self.averaging, **self.configuration.describe()},
-                **entry(self.reading),
-            }
-        )
+        settings = {**self.settings, "averaging": self.averaging, **self.configuration.describe()}
+        state = {"calibrated": curves.matched, "level_basis": curves.level_basis}
+        text = result_json(FORMAT, VERSION, self.warnings, settings, **state, **entry(self.reading))
         if self.series is None:
             yield text
             return
@@ -116,7 +109,7 @@ class Export:
     def _csv(self) -> Iterator[str]:
         items = [entry(self.reading)] if self.series is None else self.series
         rows = (
-            csv_rows(item, self.configuration, self.averaging, [] if index else self.warnings)
+            csv_rows(item, self.configuration, self.averaging, item.get("warnings", []) if index else self.warnings)
             for index, item in enumerate(items)
         )
         return csv_lines(chain([csv_header(len(self.configuration.setup.array.pairs))], chain.from_iterable(rows)))
@@ -131,7 +124,7 @@ class Export:
             yield "".join(f"{title:>13}" for title in ("Start s", "End s", *header)) + "\n"
             for item in self.series:
                 cells = (f"{item['start_s']:.3f}", f"{item['end_s']:.3f}", *_cells(item["overall"]))
-                yield "".join(f"{cell:>13}" for cell in cells) + "\n"
+                yield "".join(f"{cell:>13}" for cell in cells) + ("  spans a gap\n" if item.get("warnings") else "\n")
         yield f"\nLeq from {self.reading.start_s:.3f} s to {self.reading.end_s:.3f} s\n"
         yield aligned(["Band", *header], ([name, *_cells(row)] for name, row in _rows(entry(self.reading))))
 

@@ -1,103 +1,50 @@
 """Sources as the engine drives them: in real time, and able to say what is wrong with them."""
 
-from dataclasses import replace
+from abc import ABC, abstractmethod
 
-import numpy as np
-
+from ...core.audio.live import LiveSource
 from ...core.audio.recording import Recording
 from ...core.audio.source import AudioSource, Block, Pacer
 from ...core.numeric import Array
-from ...core.simulation.scene import Scene, Source, faulty_capsules
-from ...core.simulation.simulator import Simulator
-from .configuration import Configuration
-from .settings import SimulatorSettings
-
-_ORBIT_DEG_S, _SWING_DEG = 12.0, 25.0
-_SELF_NOISE_DB = 18.0
+from ...core.simulation.device import SimulatedDevice
 
 
-class Feed:
+class Feed(ABC):
     """Only the engine's thread calls a feed's methods; other threads may read its attributes."""
 
     source: AudioSource
     name: str
     ended = False
 
+    @abstractmethod
     def pull(self) -> Block | None:
         """What has arrived since the last call."""
-        raise NotImplementedError
 
-    def warnings(self, since_frame: int) -> list[str]:
-        return []
+    @abstractmethod
+    def warnings(self, first: int, frames: int) -> list[str]:
+        """Reasons to doubt a result over `frames` from frame `first` on."""
 
     def truth(self) -> Array | None:
         """The true direction of the source, where it is known."""
         return None
 
-    def close(self) -> None:
-        self.source.close()
 
+class LiveFeed(Feed):
+    source: LiveSource
 
-def scene_from(settings: SimulatorSettings, now_s: float = 0.0) -> Scene:
-    """The scene in which the source is where the settings put it at `now_s`."""
-    source = Source(
-        settings.azimuth_deg,
-        settings.elevation_deg,
-        settings.level_db,
-        settings.signal,
-        settings.frequency_hz,
-        max(settings.distance_m, 0.6) if settings.distance_m else None,
-    )
-    if settings.moving:
-        azimuth_deg = (source.azimuth_deg - _ORBIT_DEG_S * now_s) % 360
-        elevation_deg = float(np.clip(source.elevation_deg, -40, 40))
-        source = replace(
-            source,
-            azimuth_deg=azimuth_deg,
-            elevation_deg=elevation_deg,
-            orbit_deg_s=_ORBIT_DEG_S,
-            swing_deg=_SWING_DEG,
-        )
-    hum = (Source(-110, -20, settings.level_db - 3, "tone", 250),) if settings.second_source else ()
-    return Scene((source, *hum), settings.diffuse_db or None, _SELF_NOISE_DB)
-
-
-def make_simulator(configuration: Configuration, settings: SimulatorSettings, scene: Scene, seed: int = 0) -> Simulator:
-    """The simulated array of the window. Its faulty capsules are always the same ones."""
-    array = configuration.profile.array
-    return Simulator(
-        array,
-        scene,
-        capsules=faulty_capsules(len(array.channels), pattern=0.03) if settings.faulty_capsules else None,
-        air=configuration.air,
-        pascal_per_full_scale=configuration.profile.microphone.pascal_per_full_scale or 1.0,
-        seed=seed,
-    )
-
-
-class SimulatedFeed(Feed):
-    source: Simulator
-    name = "Simulated array"
-
-    def __init__(self, configuration: Configuration, settings: SimulatorSettings) -> None:
-        self.source = make_simulator(configuration, settings, scene_from(settings))
-        self._pacer = Pacer(self.source.sample_rate_hz)
+    def __init__(self, source: LiveSource) -> None:
+        self.source, self.name = source, source.name
 
     def pull(self) -> Block:
-        block = self.source.read(self._pacer.due())
-        return replace(block, samples=np.clip(block.samples, -1, 1))  # As a converter would.
+        return self.source.read(self.source.sample_rate_hz // 2)
 
-    def stage(self, settings: SimulatorSettings) -> None:
-        self.source.scene = scene_from(settings, self.source.time_s)
+    def warnings(self, first: int, frames: int) -> list[str]:
+        return self.source.warnings(first, first + frames + sum(skip.lost_frames or 0 for skip in self.source.skips))
 
-    def warnings(self, since_frame: int) -> list[str]:
-        return [SIMULATED]
-
-    def truth(self) -> Array:
-        return self.source.scene.sources[0].direction(self.source.time_s)
-
-
-SIMULATED = "Simulated: this is not a measurement."
+    def truth(self) -> Array | None:
+        if isinstance(self.source, SimulatedDevice) and (sources := self.source.simulator.scene.sources):
+            return sources[0].direction(self.source.simulator.time_s)
+        return None
 
 
 class ReplayFeed(Feed):
@@ -130,5 +77,6 @@ class ReplayFeed(Feed):
             self.source.seek(first)
         return self.source.read(min(due, stop - self.source.position))
 
-    def warnings(self, since_frame: int) -> list[str]:
-        return self.source.warnings
+    def warnings(self, first: int, frames: int) -> list[str]:
+        looped = first + frames > self.limits[1]
+        return self.source.warnings + self.source.gap_warnings(*(self.limits if looped else (first, first + frames)))

@@ -1,6 +1,8 @@
 """The instrument behind the window: what is measured, how, and what of it is shown."""
 
-from collections.abc import Sequence
+import threading
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -11,18 +13,24 @@ from ...core.air import Air
 from ...core.analysis.analyser import columns_of
 from ...core.analysis.bands import describe_bands, make_bands
 from ...core.analysis.readings import Levels, Reading
+from ...core.audio.live import LiveSource
 from ...core.audio.recording import Recording
+from ...core.capture.interface import Interface
 from ...core.errors import SoundvaneError
 from ...core.geometry.directions import angles_deg
+from ...core.simulation.device import SimulatedDevice
 from ...core.storage.documents import blaming
 from ...hardware_profiles.loader import BUILT_IN, load_profile
+from ...hardware_profiles.schema import Device
 from .configuration import Configuration, better_fitting_frame
 from .engine import Engine
 from .export import Export, entry
-from .feeds import SimulatedFeed
+from .feeds import LiveFeed
 from .replay import Replay
 from .run import Snapshot
 from .settings import load_settings, save_settings
+from .staging import make_simulator, scene_from
+from .taping import Taping, recordings_folder, timestamp, unused_path
 
 
 class Instrument:
@@ -37,10 +45,11 @@ class Instrument:
             self.settings = msgspec.structs.replace(self.settings, profile="tf24")
             profile = load_profile("tf24")
         air = Air(self.settings.temperature_c, self.settings.pressure_kpa)
-        self.configuration = Configuration(profile, self.settings.bands, air)
+        self._live_configuration = self.configuration = Configuration(profile, self.settings.bands, air)
         self.selection: tuple[int, ...] = ()
         self.replay: Replay | None = None
-        self.engine = Engine(self.configuration, self.settings.averaging)
+        self.taping: Taping | None = None
+        self.engine = Engine(self.configuration, self.settings.averaging, self.notices.append)
 
     @property
     def snapshot(self) -> Snapshot:
@@ -48,7 +57,16 @@ class Instrument:
 
     @property
     def simulated(self) -> bool:
-        return self.replay is None
+        return self.replay is None and self.device is None
+
+    @property
+    def device(self) -> Device | None:
+        """The interface that is the live source, unless the simulator is."""
+        return self.settings.device if self.settings.source == "device" else None
+
+    @property
+    def recording(self) -> bool:
+        return self.taping is not None and self.taping.outcome is None
 
     def levels(self, reading: Reading) -> Levels:
         """The part of a reading that the readout shows."""
@@ -73,46 +91,84 @@ class Instrument:
             if str(error) not in self.notices:
                 self.notices.append(str(error))
 
+    def start(self) -> None:
+        """Run on the live source that was in use last; after a failure, this reconnects."""
+        self.require_idle("change the source")
+        self._leave_replay()
+        open_source, configuration = self.live_opener(self.configuration.setup.array.channels), self.configuration
+        self.engine.submit(lambda: self.engine.open(lambda: LiveFeed(open_source()), configuration))
+
     def use_simulator(self) -> None:
-        self._leave_source()
-        configuration, settings = self.configuration, self.settings.simulator
-        self.engine.submit(lambda: self.engine.open(lambda: SimulatedFeed(configuration, settings), configuration))
+        self.require_idle("change the source")
+        self.remember(source="simulator")
+        self.start()
+
+    def use_device(self, device: Device) -> None:
+        self.require_idle("change the source")
+        self.remember(source="device", device=device)
+        self.start()
+
+    def live_opener(self, channels: Sequence[int], output_channel: int | None = None) -> Callable[[], LiveSource]:
+        """How to open the chosen live source. An interface can take seconds over that."""
+        configuration, settings, device = self.configuration, self.settings.simulator, self.device
+        if device is None:
+            return lambda: SimulatedDevice(make_simulator(configuration, settings, scene_from(settings)))
+        return lambda: Interface(device.name, channels, device.sample_rate_hz, device.host_api, output_channel)
+
+    def lend_device(self) -> threading.Event:
+        """Let go of the live source until the next `start`, since ASIO allows one stream. The event says when."""
+        self.require_idle("do that")
+        self._leave_replay()
+        released = threading.Event()
+        self.engine.submit(self.engine.release)
+        self.engine.submit(released.set)
+        return released
 
     def open_files(self, paths: Sequence[Path], keep_profile: bool = False) -> None:
-        recording = Recording(paths)
-        configuration = self.configuration
-        fitting = None if keep_profile else better_fitting_frame(configuration.profile, len(recording.channels))
-        if fitting:
-            configuration = replace(configuration, profile=load_profile(fitting))
-            self.notices.append(
-                f"{recording.name} has {len(recording.channels)} channels, so the profile is now "
-                f"{configuration.profile.name}. Choose another if the array was different."
-            )
-        try:
+        """Replay a recording: as it was measured if it has a sidecar, and otherwise with the present settings."""
+        self.require_idle("open another")
+        with ExitStack() as on_failure:
+            recording = on_failure.enter_context(Recording(paths))
+            own = self._own_configuration()
+            configuration, notice = Configuration.of(recording) or own, None
+            if keep_profile:
+                configuration = replace(configuration, profile=own.profile)
+            elif configuration is own and (fitting := better_fitting_frame(own.profile, len(recording.channels))):
+                configuration = replace(own, profile=load_profile(fitting))
+                notice = (
+                    f"{recording.name} has {len(recording.channels)} channels, so the profile is now "
+                    f"{configuration.profile.name}. Choose another if the array was different."
+                )
             _require_fit(configuration, recording)
-        except SoundvaneError:
-            recording.close()
-            raise
-        self._leave_source()
-        self.configuration = configuration
+            on_failure.pop_all()
+        self._leave_replay()
+        self.notices[:] = [notice] if notice else []
+        self._live_configuration, self.configuration, self.selection = own, configuration, ()
         self.replay = Replay(self.engine, recording, configuration)
-        self.remember(folder=str(recording.paths[0].resolve().parent), profile=fitting or self.settings.profile)
+        self.remember(folder=str(recording.paths[0].resolve().parent))
+
+    def record(self) -> None:
+        """Start a take under a new name in the recordings folder."""
+        self.require_idle("start another")
+        path = unused_path(recordings_folder(self.settings), f"take-{timestamp()}")
+        self.taping = Taping(self.engine, path, self.settings.sample_format, self.settings.pre_roll_s)
 
     def set_profile(self, name: str) -> None:
         """Use a built-in profile or a file."""
         name = name.lower() if name.lower() in BUILT_IN else str(Path(name).absolute())
         self._configure(replace(self.configuration, profile=load_profile(name)), reopen=True)
         known = tuple(dict.fromkeys([*self.settings.known_profiles, name]))
-        self.remember(profile=name, known_profiles=tuple(item for item in known if item not in BUILT_IN))
+        self.remember(known_profiles=tuple(item for item in known if item not in BUILT_IN))
+        self._keep(profile=name)
 
     def set_bands(self, bands: Any) -> None:
         self._configure(replace(self.configuration, bands=bands))
         self.selection = ()
-        self.remember(bands=bands)
+        self._keep(bands=bands)
 
     def set_air(self, air: Air) -> None:
         self._configure(replace(self.configuration, air=air), reopen=True)
-        self.remember(temperature_c=air.temperature_c, pressure_kpa=air.pressure_kpa)
+        self._keep(temperature_c=air.temperature_c, pressure_kpa=air.pressure_kpa)
 
     def set_averaging(self, averaging: Any) -> None:
         self.engine.submit(lambda: self.engine.set_averaging(averaging))
@@ -120,6 +176,8 @@ class Instrument:
 
     def stage(self, **changes: Any) -> None:
         """Change the simulated scene. It is saved on closing, since dragging changes it many times a second."""
+        if "faulty_capsules" in changes:
+            self.require_idle("change the capsules")
         if (truth := self.snapshot.truth) is not None and self.settings.simulator.moving:
             azimuth_deg, elevation_deg = map(float, angles_deg(truth))
             stopping = {"elevation_deg": elevation_deg} if changes.get("moving") is False else {}
@@ -127,10 +185,9 @@ class Instrument:
         settings = msgspec.structs.replace(self.settings.simulator, **changes)
         self.settings = msgspec.structs.replace(self.settings, simulator=settings)
         if "faulty_capsules" in changes:
-            self.use_simulator()
-        else:
-            engine = self.engine
-            engine.submit(lambda: engine.feed.stage(settings) if isinstance(engine.feed, SimulatedFeed) else None)
+            self.start()
+        elif isinstance(device := self.engine.live, SimulatedDevice):
+            device.simulator.scene = scene_from(settings, device.simulator.time_s)
 
     def reset(self) -> None:
         self._configure(self.configuration)
@@ -160,27 +217,43 @@ class Instrument:
         return " · ".join(filter(None, facts)) + ". " + " ".join(shown.warnings)
 
     def close(self) -> None:
-        self._leave_source()
+        self._leave_replay()
         self.engine.close()
         self.remember()
 
     def _configure(self, configuration: Configuration, reopen: bool = False) -> None:
+        if reopen:
+            self.require_idle("change that")
         if self.replay:
             _require_fit(configuration, self.replay.recording)
         self.configuration = configuration
         if self.replay:
             self.replay.reconfigure(configuration)
-        elif reopen:
-            self.use_simulator()
+        elif reopen or self.engine.snapshot.error:
+            self.start()
         else:
             self.engine.submit(lambda: self.engine.restart(configuration))
 
-    def _leave_source(self) -> None:
+    def _keep(self, **changes: Any) -> None:
+        """Remember a change of set-up, unless it was made for a replay only."""
+        if not self.replay:
+            self.remember(**changes)
+
+    def _own_configuration(self) -> Configuration:
+        return self._live_configuration if self.replay else self.configuration
+
+    def require_idle(self, wish: str) -> None:
+        if self.recording:
+            raise SoundvaneError(f"A recording is running. Stop it before you {wish}.")
+
+    def _leave_replay(self) -> None:
         if self.replay:
             self.replay.close()
-            self.replay = None
+            self.replay, self.configuration, self.selection = None, self._live_configuration, ()
+            self.notices.clear()
 
 
 def _require_fit(configuration: Configuration, recording: Recording) -> None:
+    recording.number_for(configuration.setup.array.channels)
     with blaming(recording.name):
         columns_of(configuration.setup.array.channels, recording.channels)

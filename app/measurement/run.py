@@ -2,15 +2,18 @@
 
 from collections import deque
 from dataclasses import dataclass, field
+from datetime import datetime, timedelta
 
 from ...core.analysis.analyser import Analyser, columns_of
 from ...core.analysis.averaging import Averaging
 from ...core.analysis.health import Health
 from ...core.analysis.readings import Reading
+from ...core.audio.live import LiveSource
 from ...core.audio.source import Block
 from ...core.numeric import Array
 from .configuration import Configuration
 from .feeds import Feed
+from .log import ReadingLog
 from .meters import PeakMeters
 
 HISTORY_S = 120.0
@@ -35,10 +38,12 @@ class Snapshot:
 
 
 class Run:
-    def __init__(self, feed: Feed, configuration: Configuration) -> None:
+    def __init__(self, feed: Feed, configuration: Configuration, interval_s: float | None) -> None:
         self._feed, self._configuration = feed, configuration
         source = feed.source
-        self.analyser = Analyser(configuration.setup, source.sample_rate_hz, channels=source.channels)
+        self.analyser = Analyser(
+            configuration.setup, source.sample_rate_hz, channels=source.channels, interval_s=interval_s
+        )
         self._columns = columns_of(configuration.setup.array.channels, source.channels)
         self._meters = PeakMeters(len(source.channels), source.sample_rate_hz)
         self._history: deque[Reading] = deque(maxlen=round(HISTORY_S / HISTORY_STEP_S))
@@ -47,18 +52,36 @@ class Run:
         self._health = Health()
         self._warned_at_s = -_WARNINGS_EVERY_S
 
-    def process(self, block: Block) -> None:
+    def process(self, block: Block) -> list[Reading]:
+        """Returns the intervals that the block completes."""
         if self._first_frame is None:
             self._first_frame = block.start
-        self.analyser.process(block.samples)
         self._meters.update(block.samples)
+        return self.analyser.process(block.samples)
+
+    def warnings(self, start_s: float = 0.0, end_s: float | None = None) -> list[str]:
+        """For a part of the run, or all of it so far."""
+        rate_hz = self._feed.source.sample_rate_hz
+        first, frames = round(start_s * rate_hz), round(((end_s or self.analyser.duration_s) - start_s) * rate_hz)
+        return self._feed.warnings((self._first_frame or 0) + first, frames) + self.analyser.warnings()
+
+    def write_log(self, log: ReadingLog, intervals: list[Reading]) -> None:
+        source = self._feed.source
+        unread_s = (
+            (source.ring.written - source.position) / source.sample_rate_hz if isinstance(source, LiveSource) else 0
+        )
+        for reading in intervals:
+            ended_at = datetime.now().astimezone() - timedelta(
+                seconds=unread_s + self.analyser.duration_s - reading.end_s
+            )
+            log.add(reading, ended_at, self._configuration, self.warnings(reading.start_s, reading.end_s))
 
     def snapshot(self, averaging: Averaging, thorough: bool = False) -> Snapshot:
         """`thorough` brings the warnings up to date at once; otherwise that happens a few times a second."""
         analyser = self.analyser
         if thorough or analyser.duration_s >= self._warned_at_s + _WARNINGS_EVERY_S:
             self._warned_at_s, self._health = analyser.duration_s, analyser.health
-            self._warnings = self._feed.warnings(self._first_frame or 0) + analyser.warnings()
+            self._warnings = self.warnings()
         reading = analyser.reading(averaging) if analyser.has_reading else None
         if reading and (
             not self._history or reading.end_s // HISTORY_STEP_S > self._history[-1].end_s // HISTORY_STEP_S

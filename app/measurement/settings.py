@@ -14,12 +14,14 @@ from msgspec import Meta
 from ...core.air import PRESSURE_RANGE_KPA, TEMPERATURE_RANGE_C
 from ...core.analysis.averaging import Averaging
 from ...core.analysis.bands import BandSet
+from ...core.audio.writer import SampleFormat
 from ...core.errors import SoundvaneError
-from ...core.simulation.scene import Signal
 from ...core.storage.documents import write_json
 from ...core.storage.text import cannot, read_text
+from ...hardware_profiles.schema import Device
 
 FORMAT, VERSION = "soundvane-settings", 1
+MAX_PRE_ROLL_S = 5.0
 S = TypeVar("S", bound=msgspec.Struct)
 Level = Annotated[float, Meta(ge=0, le=140)]
 
@@ -28,7 +30,7 @@ class SimulatorSettings(msgspec.Struct, frozen=True, kw_only=True):
     azimuth_deg: Annotated[float, Meta(ge=-180, le=180)] = 30.0
     elevation_deg: Annotated[float, Meta(ge=-90, le=90)] = 10.0
     moving: bool = True
-    signal: Signal = "pink"
+    signal: Literal["pink", "white", "tone", "sweep"] = "pink"
     frequency_hz: Annotated[float, Meta(ge=20, le=20_000)] = 1000.0
     level_db: Level = 74.0
     diffuse_db: Level = 62.0
@@ -50,6 +52,11 @@ class Settings(msgspec.Struct, frozen=True, kw_only=True):
     theme: Literal["dark", "light"] = "dark"
     folder: str = ""
     window_geometry: str = ""
+    source: Literal["simulator", "device"] = "simulator"
+    device: Device | None = None
+    recordings_folder: str = ""
+    sample_format: SampleFormat = "pcm24"
+    pre_roll_s: Annotated[float, Meta(ge=0, le=MAX_PRE_ROLL_S)] = 3.0
     simulator: SimulatorSettings = SimulatorSettings()
 
 

@@ -4,6 +4,9 @@ import csv
 import io
 import math
 from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
+
+from ...core.storage.documents import json_text
 
 
 def csv_lines(rows: Iterable[Sequence[object]]) -> Iterator[str]:
@@ -36,3 +39,15 @@ def aligned(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
     return "".join(
         "  ".join([line[0].ljust(widths[0]), *map(str.rjust, line[1:], widths[1:])]).rstrip() + "\n" for line in lines
     )
+
+
+def clock(time_s: float, digits: int = 1) -> str:
+    """'2:05.0', or '1:02:05.0'."""
+    minutes, seconds = divmod(round(time_s, digits), 60)
+    lead = f"{minutes // 60:.0f}:{minutes % 60:02.0f}" if minutes >= 60 else f"{minutes:.0f}"
+    return f"{lead}:{seconds:0{3 + digits if digits else 2}.{digits}f}"
+
+
+def result_json(kind: str, version: int, warnings: list[str], settings: dict[str, Any], **content: object) -> str:
+    """The JSON of any command's result."""
+    return json_text({"format": kind, "version": version, "warnings": warnings, "settings": settings, **content})

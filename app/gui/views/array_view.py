@@ -1,6 +1,6 @@
 """The array in 3D, with the arrow along which sound arrives."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 
 import numpy as np
 
@@ -23,6 +23,7 @@ class ArrayView(Turntable):
         self._toward: Array | None = None
         self._marked: Collection[int] = ()
         self._faulty: Collection[int] = ()
+        self._names: tuple[object, ...] = ()
         self._body = Layer(self, self._draw_body)
 
     def show_array(
@@ -31,8 +32,13 @@ class ArrayView(Turntable):
         toward: Array | None = None,
         marked: Collection[int] = (),
         faulty: Collection[int] = (),
+        names: Sequence[object] = (),
     ) -> None:
-        """`toward` points at the source; `marked` and `faulty` channels stand out."""
+        """`toward` points at the source; `marked` and `faulty` channels stand out.
+
+        `names` are shown in place of the channel numbers.
+        """
+        self._names = tuple(names)
         if array and array is not self._array:
             self.spread_out(array.facings)
         self._array, self._toward, self._marked, self._faulty = array, toward, marked, faulty
@@ -48,7 +54,7 @@ class ArrayView(Turntable):
         arrow_in_front = self._toward is not None and self.project(self._toward)[1] > 0
         if not arrow_in_front:
             self._draw_arrow(pad, theme)
-        self._body.paint(pad, self.eye_deg, self._array, self._marked, self._faulty)
+        self._body.paint(pad, self.eye_deg, self._array, self._marked, self._faulty, self._names)
         if arrow_in_front:
             self._draw_arrow(pad, theme)
 
@@ -75,7 +81,13 @@ class ArrayView(Turntable):
             fill = theme.danger if channel in self._faulty else theme.accent if channel in self._marked else None
             ink = theme.text if near > 0 else theme.muted
             pad.dot(x, y, size * (1 + 0.2 * near), fill or theme.raised, faded(ink, 0.6 + 0.6 * near))
-            pad.write(x, y, str(channel), theme.panel if fill else ink, size=round(size * 1.1))
+            pad.write(
+                x,
+                y,
+                str(self._names[index] if self._names else channel),
+                theme.panel if fill else ink,
+                size=round(size * 1.1),
+            )
 
     def _draw_arrow(self, pad: Pad, theme: Theme) -> None:
         if self._toward is not None:

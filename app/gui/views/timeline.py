@@ -7,7 +7,7 @@ from PySide6.QtGui import QMouseEvent
 from ....core.numeric import decibels
 from ...measurement.replay import Replay
 from ..theme import Theme, faded
-from .canvas import Canvas, Pad
+from .canvas import LEFT, RIGHT, Canvas, Pad
 
 _DRAG_PIXELS = 4
 _RANGE_DB = 60.0
@@ -58,6 +58,21 @@ class Timeline(Canvas):
             pad.shape(np.vstack([(0, height), outline, (width, height)]), faded(theme.muted, 0.5))
         if span := self._drag or (self.replay.span_s and tuple(time_s * pixels for time_s in self.replay.span_s)):
             pad.fillRect(QRectF(min(span), 0, abs(span[1] - span[0]), height), faded(theme.accent, 0.35))
+        if take := self.replay.recording.take:
+            events = [(gap.frame, "gap", theme.danger) for gap in take.gaps]
+            for frame, text, colour in events + [
+                (m.frame, m.note[:30] or "marker", theme.accent) for m in take.markers
+            ]:
+                x = frame / take.sample_rate_hz * pixels
+                pad.fillRect(QRectF(x, 0, 2, height), faded(colour, 1))
+                near_end = x > width - 150
+                pad.write(
+                    x + (-4 if near_end else 5),
+                    30 if text == "gap" else 9,
+                    text,
+                    theme.text,
+                    RIGHT if near_end else LEFT,
+                )
         pad.fillRect(
             QRectF(min(self.replay.feed.position_s * pixels, width - 2), 0, 2, height),
             faded(theme.series[1], 1),

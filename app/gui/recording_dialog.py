@@ -1,0 +1,41 @@
+"""Where and how the window records."""
+
+from PySide6.QtWidgets import QDialog, QFormLayout, QLineEdit, QWidget
+
+from ..measurement.instrument import Instrument
+from ..measurement.settings import MAX_PRE_ROLL_S
+from ..measurement.taping import recordings_folder
+from . import choosers
+from .widgets import Choice, button, column, dialog_buttons, label, row, spin_box
+
+
+class RecordingDialog(QDialog):
+    def __init__(self, parent: QWidget, instrument: Instrument) -> None:
+        super().__init__(parent)
+        self.setWindowTitle("Recording options")
+        self._instrument = instrument
+        self.folder = QLineEdit(str(recordings_folder(instrument.settings)))
+        self.sample_format = Choice([("24-bit", "pcm24"), ("32-bit float", "float")])
+        self.sample_format.show_value(instrument.settings.sample_format)
+        self.pre_roll = spin_box(instrument.settings.pre_roll_s, 0, MAX_PRE_ROLL_S, " s")
+        form = QFormLayout()
+        form.addRow("Folder", row(self.folder, button("Choose…", self._browse)))
+        form.addRow("Samples", self.sample_format)
+        form.addRow("Pre-roll", self.pre_roll)
+        hint = (
+            "A take begins this long before you press Record. It is named by date and time, and never replaces another."
+        )
+        self.setLayout(column(form, label(hint, "hint", wrap=True), dialog_buttons(self), margin=14, spacing=10))
+        self.setMinimumWidth(520)
+
+    def accept(self) -> None:
+        self._instrument.remember(
+            recordings_folder=self.folder.text().strip(),
+            sample_format=self.sample_format.value,
+            pre_roll_s=self.pre_roll.value(),
+        )
+        super().accept()
+
+    def _browse(self) -> None:
+        if folder := choosers.ask_folder(self, "Folder for recordings", self.folder.text()):
+            self.folder.setText(str(folder))
