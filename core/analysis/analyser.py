@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..audio.source import columns_of
 from ..errors import SoundvaneError
 from ..numeric import Array
 from .averaging import TIME_CONSTANTS_S, Averaging, IntervalMeans, RunningMean
@@ -73,10 +74,10 @@ class Analyser:
             raise SoundvaneError(f"There is no {averaging!r} averaging; choose 'fast', 'slow' or 'leq'.")
         return self._interpreter.reading(self._means[averaging].mean(), 0.0, self.duration_s)
 
-    def warnings(self) -> list[str]:
+    def warnings(self, averaging: Averaging = "leq") -> list[str]:
         """Every reason known so far to doubt the readings."""
         span_s = min(self.duration_s if self.finished else np.inf, self._interval_s or np.inf)
-        return self.health.warnings + cautions(self._setup, self._plan, self.reading(), span_s)
+        return self.health.warnings + cautions(self._setup, self._plan, self.reading(averaging), span_s)
 
     def _microphones(self, samples: Array) -> Array:
         needed = max(self._columns) + 1
@@ -99,16 +100,3 @@ class Analyser:
                 self._intervals.update(frames, self.duration_s)
         done = self._intervals.take(self.duration_s, self.finished) if self._intervals else ()
         return [self._interpreter.reading(mean, start_s, end_s) for start_s, end_s, mean in done]
-
-
-def columns_of(wanted: Sequence[int], channels: Sequence[int] | None) -> list[int]:
-    """Where the `wanted` channels are in a block whose columns carry `channels`."""
-    if channels is None:
-        return [channel - 1 for channel in wanted]
-    if missing := sorted(set(wanted) - set(channels)):
-        raise SoundvaneError(
-            f"Too few channels: there {'is' if len(channels) == 1 else 'are'} {len(channels)}, and the profile "
-            f"needs {len(wanted)}, up to channel {max(wanted)} (the first one missing is {missing[0]}). "
-            "Choose the profile that was recorded, or give all the tracks of the take."
-        )
-    return [channels.index(channel) for channel in wanted]

@@ -1,5 +1,7 @@
 """Reasons to doubt a reading that lie in the set-up or the field, not in one channel."""
 
+from itertools import compress
+
 import numpy as np
 
 from .bands import describe_bands
@@ -7,6 +9,9 @@ from .plan import Plan
 from .readings import Reading
 from .setup import Setup
 
+UNMATCHED = "Uncalibrated: the microphones are taken to be matched."
+OUTSIDE_CALIBRATION = "Outside the calibrated range"
+NEAR_RESIDUAL = "Lp − LI is near the residual intensity index"
 LEVEL_NOTES = {
     "relative": "Levels are relative: full scale counts as 1 Pa.",
     "nominal": "Levels are nominal: they rest on the data sheet's sensitivity.",
@@ -17,12 +22,21 @@ def standing_cautions(setup: Setup) -> list[str]:
     """What holds for every reading made with a set-up."""
     note = LEVEL_NOTES.get(setup.curves.level_basis)
     if not setup.curves.matched:
-        return [f"Uncalibrated: the microphones are taken to be matched. {note or ''}".strip()]
-    return [note] if note else []
+        return [f"{UNMATCHED} {note or ''}".strip()]
+    return [*filter(None, [note]), *setup.curves.notes]
 
 
 def cautions(setup: Setup, plan: Plan, reading: Reading, span_s: float) -> list[str]:
     found = standing_cautions(setup)
+    if reading.outside_calibration.any():
+        bands, (low_hz, high_hz) = (
+            describe_bands(compress(plan.bands, reading.outside_calibration)),
+            setup.curves.valid_hz,
+        )
+        found.append(f"{OUTSIDE_CALIBRATION} ({low_hz:.0f}–{high_hz:.0f} Hz), and so not to be trusted: {bands}.")
+    if reading.near_residual.any():
+        bands = describe_bands(compress(plan.bands, reading.near_residual))
+        found.append(f"{NEAR_RESIDUAL}, so the remaining mismatch may put LI out by over 1 dB: {bands}.")
     if short := [band for band, window_s in zip(plan.bands, plan.window_s, strict=True) if window_s > span_s]:
         found.append(
             f"{span_s:.3g} s is shorter than the window of the {describe_bands(short)} bands (up to "

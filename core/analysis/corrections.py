@@ -1,11 +1,13 @@
 """What turns sample values into pascals."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Literal
 
 import numpy as np
 
 from ..numeric import Array, interpolate_log
+from .bands import Band
 
 LevelBasis = Literal["relative", "nominal", "calibrated"]
 
@@ -16,7 +18,9 @@ class Corrections:
 
     `gain` is (frequencies, microphones), in pascals on axis per full scale, in the order of the array's
     `channels`; it is complex where polarity and phase are known. `alpha` and `beta` are (frequencies, pairs).
-    `matched` says that the curves were measured on these microphones.
+    `matched` says that the curves were measured on these microphones, and `valid_hz` where they can be trusted.
+    `residual_index_db` maps nominal third-octave frequencies to how far below Lp the remaining mismatch leaves a
+    false intensity. `notes` are warnings that every result must carry.
     """
 
     frequencies_hz: Array
@@ -25,6 +29,9 @@ class Corrections:
     beta: Array
     level_basis: LevelBasis = "relative"
     matched: bool = False
+    valid_hz: tuple[float, float] = (0.0, float("inf"))
+    residual_index_db: Mapping[float, float] = field(default_factory=dict)
+    notes: tuple[str, ...] = ()
 
     @classmethod
     def flat(cls, pair_count: int, pascal_per_full_scale: float | None = None) -> "Corrections":
@@ -43,3 +50,12 @@ class Corrections:
             interpolate_log(frequencies_hz, self.frequencies_hz, self.alpha),
             interpolate_log(frequencies_hz, self.frequencies_hz, self.beta),
         )
+
+    def outside_range(self, bands: Sequence[Band]) -> Array:
+        low_hz, high_hz = self.valid_hz
+        return np.array([not 0.99 * low_hz <= band.centre_hz <= 1.01 * high_hz for band in bands])
+
+    def residual_index_in(self, bands: Sequence[Band]) -> Array:
+        """The worst residual index within each band; NaN where it is unknown."""
+        known = self.residual_index_db.items()
+        return np.array([min((db for hz, db in known if b.lower_hz < hz < b.upper_hz), default=np.nan) for b in bands])

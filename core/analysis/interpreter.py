@@ -14,6 +14,8 @@ from .setup import Setup
 
 # Per third-octave band, re full scale. This is near the self-noise of a good 24-bit input.
 _QUIET_DB = -115.0
+# A false intensity this far below the true one changes its level by 1 dB.
+_RESIDUAL_MARGIN_DB = 7.0
 
 
 class Interpreter:
@@ -24,6 +26,8 @@ class Interpreter:
         self._widths_hz = np.array([band.upper_hz - band.lower_hz for band in plan.bands])
         full_scale_pa2 = np.mean(np.abs(setup.curves.gain_at(centres_hz)) ** 2, axis=1)
         self._quiet_pa2 = full_scale_pa2 * 10 ** (_QUIET_DB / 10) * (3 if setup.bands == "octave" else 1)
+        self._outside = setup.curves.outside_range(plan.bands)
+        self._least_direct_share = 10 ** ((_RESIDUAL_MARGIN_DB - setup.curves.residual_index_in(plan.bands)) / 10)
         self._window_s = plan.window_s
         self._anisotropy = setup.array.frame.anisotropy
 
@@ -52,4 +56,5 @@ class Interpreter:
             _pointer_w_m2=by_centre._pointer_w_m2 - rest[VECTOR],
         )
         overall = by_band._weighted_sum(np.ones(len(table)))
-        return Reading(self._plan.bands, by_band, overall, overall_a, start_s, end_s)
+        near_residual = direct_pa2 < pressure_pa2 * self._least_direct_share
+        return Reading(self._plan.bands, by_band, overall, overall_a, start_s, end_s, self._outside, near_residual)

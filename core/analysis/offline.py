@@ -36,10 +36,10 @@ class SpanAnalysis:
         interval_s: float | None = None,
     ) -> None:
         self._recording = recording
-        recording.number_for(setup.array.channels)
-        self._warnings = list(recording.warnings)
         rate_hz, duration_s = recording.sample_rate_hz, recording.duration_s
         with blaming(recording.name):
+            recording.columns_of(setup.array.channels)
+            self._warnings = list(recording.warnings)
             if end_s is None or end_s > duration_s:
                 if end_s is not None and end_s > duration_s + 1e-3:
                     self._warnings.append(

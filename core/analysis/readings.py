@@ -90,6 +90,16 @@ class Reading:
     overall_a: Levels
     start_s: float
     end_s: float
+    outside_calibration: Array
+    """For each band: whether it lies where the calibration only holds its last value."""
+    near_residual: Array
+    """For each band: whether Lp − LI is so near the residual index that LI may be 1 dB wrong, or more."""
+
+    @property
+    def flags(self) -> list[list[str]]:
+        """For each band, the names of those of the two above that hold."""
+        names = ("outside_calibration", "near_residual")
+        return [[name for name in names if getattr(self, name)[index]] for index in range(len(self.bands))]
 
     def sum_of(self, band_indices: Sequence[int]) -> Levels:
         """The vector sum of some bands."""

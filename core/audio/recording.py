@@ -11,7 +11,7 @@ import numpy as np
 
 from ..errors import SoundvaneError
 from ..geometry.array import MAX_CHANNEL
-from .source import Block
+from .source import Block, columns_of
 from .take import SIMULATED, Take, gap_warnings, read_take, sidecar_path
 from .tracks import Track
 
@@ -60,13 +60,15 @@ class Recording:
     def duration_s(self) -> float:
         return self.frame_count / self.sample_rate_hz
 
-    def number_for(self, wanted: Sequence[int]) -> None:
-        """Number the channels by input if the `wanted` ones were recorded, and otherwise by track."""
+    def columns_of(self, wanted: Sequence[int]) -> list[int]:
+        """Where the `wanted` channels are. `channels` become input numbers if those fit, and otherwise tracks."""
         tracks = tuple(range(1, len(self.channels) + 1))
         inputs = self.take.channels if self.take else tracks
         by_track = not set(wanted) <= set(inputs) and set(wanted) <= set(tracks)
+        columns = columns_of(wanted, tracks if by_track else inputs)
         self.channels = tracks if by_track else inputs
         self.warnings = [warning for warning in self.warnings if warning != _BY_TRACK] + [_BY_TRACK] * by_track
+        return columns
 
     def gap_warnings(self, first: int, stop: int) -> list[str]:
         """A warning if audio was lost between two frames."""

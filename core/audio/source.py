@@ -1,9 +1,11 @@
 """The protocol behind which a file, an interface and the simulator look alike."""
 
 import time
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
+from ..errors import SoundvaneError
 from ..numeric import Array
 
 
@@ -45,3 +47,16 @@ class Pacer:
         frames = int((now_s - self._served_until_s) * self._rate_hz)
         self._served_until_s += frames / self._rate_hz
         return frames
+
+
+def columns_of(wanted: Sequence[int], channels: Sequence[int] | None) -> list[int]:
+    """Where the `wanted` channels are in a block whose columns carry `channels`."""
+    if channels is None:
+        return [channel - 1 for channel in wanted]
+    if missing := sorted(set(wanted) - set(channels)):
+        raise SoundvaneError(
+            f"Too few channels: there {'is' if len(channels) == 1 else 'are'} {len(channels)}, and the profile "
+            f"needs {len(wanted)}, up to channel {max(wanted)} (the first one missing is {missing[0]}). "
+            "Choose the profile that was recorded, or give all the tracks of the take."
+        )
+    return [channels.index(channel) for channel in wanted]

@@ -121,6 +121,10 @@ def find_output(devices: Sequence[DeviceInfo], source: DeviceInfo) -> DeviceInfo
 NO_DEVICES = "No audio input was found. Connect the interface, install its driver, and scan again."
 
 
+def same_device(first: str, second: str) -> bool:
+    return _plain(first) == _plain(second)
+
+
 def _plain(name: str) -> str:
     # ALSA puts the card's number into the name, and that changes on replugging.
     return re.sub(r"\(hw:\d+,", "(hw:", name).casefold()

@@ -20,7 +20,9 @@ class Pickup:
     """Transfer functions (microphones, bins) from the pressure at the array centre to each capsule's output."""
 
     def __init__(self, array: MicrophoneArray, capsules: Sequence[Capsule], air: Air, rate_hz: int, size: int) -> None:
-        self._facings, self._positions_m = array.facings, array.positions_m
+        # Capsules beyond those of the array sit at its centre.
+        extra = ((0, len(capsules) - len(array.channels)), (0, 0))
+        self._facings, self._positions_m = np.pad(array.facings, extra), np.pad(array.positions_m, extra)
         self._frequencies_hz = frequencies_hz = np.fft.rfftfreq(size, 1 / rate_hz)
         self._wavenumbers = (2 * np.pi * frequencies_hz / air.speed_m_s).astype(np.float32)
         fade = np.sin(np.pi / 2 * np.clip((1 - frequencies_hz / (rate_hz / 2)) / (1 - CLEAN_SHARE), 0, 1)) ** 2

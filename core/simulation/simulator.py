@@ -33,7 +33,7 @@ class Simulator:
     """An endless audio source that renders `scene`, which may be replaced while it runs.
 
     The same seed gives the same samples, however they are read. Full scale is `pascal_per_full_scale` on axis.
-    Channels that the array does not use are silent.
+    Channels that the array does not use are silent. `reference` puts one more capsule at the centre, on a channel.
     """
 
     def __init__(
@@ -46,6 +46,7 @@ class Simulator:
         air: Air | None = None,
         pascal_per_full_scale: float = 1.0,
         seed: int = 0,
+        reference: tuple[int, Capsule] | None = None,
     ) -> None:
         require_range("The sample rate", sample_rate_hz, 8_000, 384_000, "Hz")
         require_range("The seed", seed, 0, 2**63)
@@ -55,8 +56,11 @@ class Simulator:
         self.scene = scene
         self.playback = Playback()
         self.sample_rate_hz = sample_rate_hz
-        self.channels = tuple(range(1, max(array.channels) + 1))
-        self._columns = [channel - 1 for channel in array.channels]
+        wired, capsules = (
+            ([*array.channels, reference[0]], [*capsules, reference[1]]) if reference else (array.channels, capsules)
+        )
+        self.channels = tuple(range(1, max(wired) + 1))
+        self._columns = [channel - 1 for channel in wired]
         self._scale, self._seed = 1 / pascal_per_full_scale, seed
         # Frames two hops long are filtered in a buffer of four, which leaves room for delays on either side.
         self._hop = 2 ** math.ceil(math.log2(sample_rate_hz / 48))
@@ -65,6 +69,7 @@ class Simulator:
         self._voices: dict[int, _Voice] = {}
         self._diffuse = crossfaded(self._diffuse_spectra(), self._hop)
         self._self_noise = self._random(1)
+        self._gains = np.array([[10 ** (capsule.response.gain_db / 20)] for capsule in capsules], np.float32)
         self._overlap = np.zeros((len(capsules), 4 * self._hop), np.float32)
         self._ready = np.zeros((0, len(self.channels)), np.float32)
         self._position = 0
@@ -97,9 +102,8 @@ class Simulator:
         if scene.diffuse_db is not None:
             pressure_pa += pascals(scene.diffuse_db) * next(self._diffuse)
         if scene.self_noise_db is not None:
-            pressure_pa += pascals(scene.self_noise_db) * self._self_noise.standard_normal(
-                pressure_pa.shape, np.float32
-            )
+            noise = self._self_noise.standard_normal(pressure_pa.shape, np.float32)
+            pressure_pa += pascals(scene.self_noise_db) * self._gains * noise
         samples = np.zeros((self._hop, len(self.channels)), np.float32)
         samples[:, self._columns] = pressure_pa.T * self._scale
         return samples

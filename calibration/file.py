@@ -1,0 +1,198 @@
+"""The calibration file, and the corrections that the analyser takes from it."""
+
+from os import PathLike
+from pathlib import Path
+from typing import Any, Literal
+
+import msgspec
+import numpy as np
+
+from ..core.analysis.corrections import Corrections, LevelBasis
+from ..core.errors import SoundvaneError, named, require_range
+from ..core.geometry.array import MicrophoneArray
+from ..core.numeric import Array
+from ..core.storage.documents import blaming, from_document, read_json, to_document, write_json
+from .grid import common_range
+
+FORMAT, VERSION = "soundvane-calibration", 1
+REHEARSED = "The calibration was made in simulation, and holds for the simulated capsules only."
+Curve = tuple[float, ...]
+
+
+def curve(values: Array, digits: int = 3) -> Curve:
+    return tuple((np.round(values, digits) + 0.0).tolist())
+
+
+class Part(msgspec.Struct, frozen=True, kw_only=True):
+    pass
+
+
+class ChannelCalibration(Part, frozen=True, kw_only=True):
+    """`pascal_per_full_scale` holds at 1 kHz. The curves are the microphone's own deviation from that."""
+
+    channel: int
+    serial: str = ""
+    pascal_per_full_scale: float
+    polarity: Literal[1, -1] = 1
+    valid_hz: tuple[float, float]
+    response_db: Curve
+    phase_deg: Curve
+
+
+class PairCalibration(Part, frozen=True, kw_only=True):
+    channels: tuple[int, int]
+    valid_hz: tuple[float, float]
+    alpha: Curve
+    beta: Curve
+    rear_rejection_db: Curve
+    mismatch_db: Curve = ()
+    """What remains in the calibration's own takes, judged by the other pairs. Only new takes prove anything."""
+
+
+class Reversal(Part, frozen=True, kw_only=True):
+    """A pair turned by 180°. `mismatch_db` is the on-axis difference that remains between its capsules."""
+
+    channels: tuple[int, int]
+    nominal_hz: float
+    sign_changed: bool
+    difference_db: float
+    passed: bool
+    mismatch_db: Curve
+
+
+class Verification(Part, frozen=True, kw_only=True):
+    reversals: tuple[Reversal, ...]
+    nominal_hz: Curve
+    residual_index_db: Curve
+
+    @property
+    def passed(self) -> bool:
+        return all(reversal.passed for reversal in self.reversals)
+
+
+class Trim(Part, frozen=True, kw_only=True):
+    """A quick match, already contained in the channels' sensitivities."""
+
+    date: str
+    field: str
+    change_db: Curve
+
+
+class Calibration(Part, frozen=True, kw_only=True):
+    """Curves are given at `frequencies_hz`, so a calibration holds at any sample rate."""
+
+    date: str
+    method: Literal["free-field", "gated"]
+    level_basis: LevelBasis
+    profile: str = ""
+    device: str = ""
+    reference: str = ""
+    notes: str = ""
+    simulated: bool = False
+    gate_ms: float | None = None
+    warnings: tuple[str, ...] = ()
+    verification: Verification | None = None
+    trims: tuple[Trim, ...] = ()
+    frequencies_hz: Curve
+    channels: tuple[ChannelCalibration, ...]
+    pairs: tuple[PairCalibration, ...]
+
+    @property
+    def valid_hz(self) -> tuple[float, float]:
+        """Where every pair can be trusted."""
+        return common_range([pair.valid_hz for pair in self.pairs])
+
+    @property
+    def notices(self) -> tuple[str, ...]:
+        """What every result made with this calibration must say."""
+        failed = "The calibration failed its reversal check. Calibrate again."
+        return (failed,) * bool(self.verification and not self.verification.passed) + (REHEARSED,) * self.simulated
+
+    @property
+    def gain(self) -> Array:
+        """Complex pascals per full scale, shape (frequencies, microphones), pair by pair."""
+        by_number = {entry.channel: entry for entry in self.channels}
+        entries = [by_number[channel] for pair in self.pairs for channel in pair.channels]
+        exponents = np.array(
+            [np.multiply(e.response_db, np.log(10) / 20) + 1j * np.radians(e.phase_deg) for e in entries]
+        )
+        return np.asarray(np.exp(-exponents.T) * [entry.polarity * entry.pascal_per_full_scale for entry in entries])
+
+    def corrections(self, array: MicrophoneArray) -> Corrections:
+        """Raises SoundvaneError if `array` is wired otherwise than the one that was calibrated."""
+        wiring, remedy = (
+            [pair.channels for pair in self.pairs],
+            "Use the profile it was made with, or calibrate this array.",
+        )
+        if len(wiring) != len(array.pairs):
+            raise SoundvaneError(
+                f"The calibration is for other wiring: {2 * len(wiring)} microphones ({self.profile}), "
+                f"and the profile has {len(array.channels)}. {remedy}"
+            )
+        for number, (calibrated, wired) in enumerate(zip(wiring, array.pairs, strict=True), start=1):
+            if calibrated != wired:
+                raise SoundvaneError(
+                    f"The calibration is for other wiring: its pair {number} is on channels {list(calibrated)}, "
+                    f"and the profile's on {list(wired)}. {remedy}"
+                )
+        verification = self.verification
+        return Corrections(
+            np.array(self.frequencies_hz),
+            self.gain,
+            np.transpose([pair.alpha for pair in self.pairs]),
+            np.transpose([pair.beta for pair in self.pairs]),
+            self.level_basis,
+            matched=True,
+            valid_hz=self.valid_hz,
+            residual_index_db=dict(zip(verification.nominal_hz, verification.residual_index_db, strict=True))
+            if verification
+            else {},
+            notes=self.notices,
+        )
+
+    def check(self) -> None:
+        measured = [entry.channel for entry in self.channels]
+        if missing := sorted({channel for pair in self.pairs for channel in pair.channels} - set(measured)):
+            raise SoundvaneError(
+                f"{named('Channel', missing)} never had a take. Calibrate again, with every microphone."
+            )
+        frequencies = np.array(self.frequencies_hz)
+        if (
+            not self.pairs
+            or len(set(measured)) < len(measured)
+            or not len(frequencies)
+            or np.diff(frequencies, prepend=0).min() <= 0
+        ):
+            raise SoundvaneError("its channels or frequencies are damaged. Use an undamaged copy.")
+        curves = [(-100, 100, e.response_db) for e in self.channels] + [(-1e4, 1e4, e.phase_deg) for e in self.channels]
+        curves += [(0.01, 100, values) for pair in self.pairs for values in (pair.alpha, pair.beta)]
+        intact = all(
+            len(values) == len(frequencies) and low <= min(values) and max(values) <= high
+            for low, high, values in curves
+        )
+        if not intact or (
+            self.verification and len(self.verification.nominal_hz) != len(self.verification.residual_index_db)
+        ):
+            raise SoundvaneError("one of its curves is damaged. Use an undamaged copy.")
+        for entry in self.channels:
+            require_range(f"`pascal_per_full_scale` of channel {entry.channel}", entry.pascal_per_full_scale, 1e-4, 1e7)
+
+    def document(self) -> dict[str, Any]:
+        return to_document(self, FORMAT, VERSION)
+
+    @classmethod
+    def from_document(cls, document: dict[str, Any]) -> "Calibration":
+        calibration = from_document(document, cls, FORMAT, VERSION)
+        calibration.check()
+        return calibration
+
+
+def load_calibration(path: str | PathLike[str]) -> Calibration:
+    calibration = read_json(Path(path), Calibration, FORMAT, VERSION)
+    with blaming(path):
+        calibration.check()
+    return calibration
+
+
+def save_calibration(calibration: Calibration, path: str | PathLike[str]) -> None:
+    write_json(Path(path), calibration, FORMAT, VERSION)

@@ -1,0 +1,177 @@
+"""From a TAKES.toml to a calibration."""
+
+import dataclasses
+from collections.abc import Sequence
+from datetime import datetime
+from os import PathLike
+from pathlib import Path
+
+import numpy as np
+from msgspec.structs import replace
+
+from ..core.analysis.corrections import LevelBasis
+from ..core.analysis.offline import Progress
+from ..core.audio.take import SIMULATED
+from ..core.errors import SoundvaneError, named
+from ..core.numeric import Array
+from ..core.storage.documents import blaming
+from .file import Calibration, ChannelCalibration, PairCalibration, curve, load_calibration
+from .grid import AT_1_KHZ, GRID_HZ, MID_BAND, common_range, held, trusted_range, within
+from .judge import NO_CARDIOID, judge
+from .reference import ReferenceScale, reference_scale
+from .response import TakeResponse, measure
+from .solve import alpha_beta, solve
+from .takes import Campaign, FacingTake
+from .trim import trim
+from .verify import verify
+
+
+def calibrate(takes: str | PathLike[str], progress: Progress | None = None) -> Calibration:
+    """Compute the calibration that a TAKES.toml describes. A missing or faulty take is refused by name."""
+    campaign, report = Campaign.load(Path(takes)), progress or (lambda _: None)
+    plan, date = campaign.takes, datetime.now().astimezone().isoformat(timespec="seconds")
+    if quick := plan.quick_match:
+        if quick.file is None:
+            raise SoundvaneError(f"{campaign.path}: `quick_match` has no `file`. Record its take.")
+        base = load_calibration(campaign.locate(quick.calibration))
+        audio = campaign.read(quick.file, campaign.array.channels)
+        with blaming(quick.file):
+            calibration = trim(campaign, base, audio, quick.field, date)
+    else:
+        if missing := sorted(set(campaign.array.channels) - {entry.facing for entry in plan.take}):
+            raise SoundvaneError(
+                f"{campaign.path}: takes are missing. {named('Channel', missing)} never faced the loudspeaker. "
+                "Record them: no channel gets a factor that was not measured."
+            )
+        scale = reference_scale(campaign)
+        responses, remarks = usable_responses(campaign, plan.take, lambda share: report(0.8 * share))
+        calibration = _assemble(campaign, sorted(responses, key=lambda take: take.index), scale, remarks, date)
+    return annotated(verified(calibration, campaign, lambda share: report(0.8 + 0.2 * share)), campaign)
+
+
+def verified(calibration: Calibration, campaign: Campaign, progress: Progress) -> Calibration:
+    """With the result of the campaign's checks."""
+    checks, _ = usable_responses(campaign, campaign.takes.check, progress, calibration.gate_ms)
+    return replace(calibration, verification=verify(calibration, checks))
+
+
+def annotated(calibration: Calibration, campaign: Campaign) -> Calibration:
+    """With the campaign's serial numbers, device and notes."""
+    plan = campaign.takes
+    channels = tuple(replace(e, serial=plan.serials.get(str(e.channel), e.serial)) for e in calibration.channels)
+    return replace(
+        calibration, channels=channels, device=plan.device or calibration.device, notes=plan.notes or calibration.notes
+    )
+
+
+def usable_responses(
+    campaign: Campaign, entries: Sequence[FacingTake], progress: Progress, gate_ms: float | None = None
+) -> tuple[list[TakeResponse], list[str]]:
+    responses = []
+    for entry in entries:
+        responses.append(measure(campaign, entry, gate_ms / 1000 if gate_ms else None))
+        progress(len(responses) / len(entries))
+    # One gate for all takes, so that what it cuts off is the same in each.
+    shortest_s = min((take.gate_s or 0 for take in responses), default=0)
+    remarks, faults = [], []
+    for place, entry in enumerate(entries):
+        if (responses[place].gate_s or 0) > shortest_s:
+            responses[place] = measure(campaign, entry, shortest_s)
+            progress(1.0)
+        verdict = judge(campaign, responses[place])
+        faults += [f"{entry.file} (channel {entry.facing} facing): {fault}" for fault in verdict.faults]
+        remarks += [
+            *verdict.remarks,
+            *(f"{entry.file}: {text}" for text in responses[place].warnings if text != SIMULATED),
+        ]
+    if faults:
+        raise SoundvaneError("\n".join(["These takes must be repeated:", *faults]))
+    return responses, remarks
+
+
+def _assemble(
+    campaign: Campaign, takes: list[TakeResponse], scale: ReferenceScale | None, remarks: list[str], date: str
+) -> Calibration:
+    array, solution = campaign.array, solve(takes)
+    ranges = [take.valid_hz or (np.inf, 0.0) for take in takes]
+    # Without a reference, every take has a part in every gain.
+    ranges = [common_range([own, scale.valid_hz] if scale else ranges) for own in ranges]
+    if not within(shared_hz := common_range(ranges)).any():
+        raise SoundvaneError("The takes have no frequency range in common. Repeat them with one broadband signal.")
+    rear = np.median(
+        np.abs(
+            solution.rear[MID_BAND & within(shared_hz) if (MID_BAND & within(shared_hz)).any() else within(shared_hz)]
+        ),
+        axis=0,
+    )
+    if odd := [channel for channel, value in zip(array.channels, rear, strict=True) if value > NO_CARDIOID]:
+        raise SoundvaneError(
+            f"{named('Channel', odd)}: no cardioid, as it hears almost as well from behind. "
+            "Change the capsule or its pattern switch, and repeat that pair's takes."
+        )
+    gain, basis = _levels(campaign, solution.magnitude, scale)
+    channels = []
+    for index, channel in enumerate(array.channels):
+        own = held(gain[:, index], ranges[index])
+        channels.append(
+            ChannelCalibration(
+                channel=channel,
+                pascal_per_full_scale=float(f"{own[AT_1_KHZ]:.6g}"),
+                polarity=1 if solution.polarity[index] > 0 else -1,
+                valid_hz=_rounded(ranges[index]),
+                response_db=curve(20 * np.log10(own[AT_1_KHZ] / own)),
+                phase_deg=curve(np.degrees(held(solution.phase_rad[:, index], shared_hz)), 2),
+            )
+        )
+    pairs = [
+        _pair(wired, solution.rear[:, 2 * at : 2 * at + 2].mean(axis=1), common_range(ranges[2 * at : 2 * at + 2]))
+        for at, wired in enumerate(array.pairs)
+    ]
+    # The exact figure is known now, and was within the limit.
+    remarks = [remark for remark in remarks if "no cardioid" not in remark]
+    gate_s = takes[0].gate_s
+    calibration = Calibration(
+        date=date,
+        method="gated" if gate_s else "free-field",
+        level_basis=basis,
+        profile=campaign.profile.name,
+        reference=scale.description if scale else "",
+        simulated=any(take.simulated for take in takes),
+        gate_ms=round(1000 * gate_s, 3) if gate_s else None,
+        warnings=tuple(remarks),
+        frequencies_hz=curve(GRID_HZ, 2),
+        channels=tuple(channels),
+        pairs=tuple(pairs),
+    )
+    own = verify(calibration, [dataclasses.replace(take, over_reference=None) for take in takes])
+    pairs = [replace(pair, mismatch_db=own.reversals[at].mismatch_db if own else ()) for at, pair in enumerate(pairs)]
+    return replace(calibration, pairs=tuple(pairs))
+
+
+def _levels(campaign: Campaign, magnitude: Array, scale: ReferenceScale | None) -> tuple[Array, LevelBasis]:
+    """Pascals per full scale, and what that rests on."""
+    gain = (scale.gain[:, None] if scale else 1) / np.maximum(magnitude, 1e-12)
+    if scale and scale.absolute:
+        return gain, "calibrated"
+    with blaming(campaign.path):
+        nominal = (campaign.takes.microphone or campaign.profile.microphone).pascal_per_full_scale
+    return gain / np.exp(np.log(gain[AT_1_KHZ]).mean()) * (nominal or 1), "nominal" if nominal else "relative"
+
+
+def _pair(channels: tuple[int, int], rear: Array, measured_hz: tuple[float, float]) -> PairCalibration:
+    # Where a pair has lost its directivity, α and β would only amplify errors.
+    valid_hz = trusted_range(within(measured_hz) & (np.abs(rear) < NO_CARDIOID)) or measured_hz
+    rear = held(rear, valid_hz)
+    alpha, beta = alpha_beta(rear)
+    rejection_db = -20 * np.log10(np.maximum(np.abs(rear), 1e-3))
+    return PairCalibration(
+        channels=channels,
+        valid_hz=_rounded(valid_hz),
+        alpha=curve(alpha, 4),
+        beta=curve(beta, 4),
+        rear_rejection_db=curve(rejection_db, 1),
+    )
+
+
+def _rounded(span_hz: tuple[float, float]) -> tuple[float, float]:
+    return round(float(span_hz[0]), 1), round(float(span_hz[1]), 1)

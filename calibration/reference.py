@@ -1,0 +1,134 @@
+"""The omnidirectional reference microphone: its level and its response."""
+
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from ..core.errors import SoundvaneError, require_range
+from ..core.numeric import Array, interpolate_log, pascals
+from ..core.storage.documents import blaming
+from ..core.storage.tables import numbers_in, parse_number, read_rows
+from ..hardware_profiles.schema import Microphone
+from .grid import GRID_HZ
+from .takes import Audio, Campaign
+
+
+@dataclass(frozen=True, eq=False)
+class ResponseFile:
+    """A microphone's own deviation from flat, and its sensitivity if the file states one in dB re 1 V/Pa."""
+
+    frequencies_hz: Array
+    deviation_db: Array
+    sensitivity_mv_pa: float | None
+
+    def at(self, frequencies_hz: Array) -> Array:
+        return interpolate_log(frequencies_hz, self.frequencies_hz, self.deviation_db)
+
+
+def read_response(path: Path) -> ResponseFile:
+    """A vendor's file: frequency, dB and perhaps phase on each line, after any headings and comments."""
+    points: dict[float, float] = {}
+    sensitivity_mv_pa, scale_hz = None, 1.0
+    for row in read_rows(path):
+        first, line = row.cells[0], " ".join(row.cells)
+        if stated := re.match(r"\*\s*1000\s*Hz\s+(-\d\d(?:[.,]\d+)?)", line):
+            sensitivity_mv_pa = 1000 * 10 ** (float(stated[1].replace(",", ".")) / 20)
+        if not re.match(r"'?[-+]?[.,]?\d", first) or (not points and parse_number(first) is None):
+            if points and not first.startswith(tuple("*#%;/")) and parse_number(row.cells[-1]) is not None:
+                numbers_in(path, row, row.cells)
+            scale_hz = (
+                1000.0 if not points and re.search(r"[(\[/_ ]kHz", first) and not re.search(r"\d", first) else scale_hz
+            )
+            continue
+        cells = re.split(r"\s*[#%;]", "\0".join(row.cells))[0].strip("\0").split("\0")
+        if not 2 <= len(cells) <= 3:
+            raise SoundvaneError(
+                f"{path}, line {row.line}: expected a frequency, a level and perhaps a phase. Correct it."
+            )
+        frequency_hz, level_db = numbers_in(path, row, cells[:2])
+        frequency_hz *= scale_hz
+        if abs(level_db) > 60 or frequency_hz < 0:
+            raise SoundvaneError(
+                f"{path}, line {row.line}: expected a frequency in Hz and a deviation in dB. Check it."
+            )
+        order = [*points][-2:]
+        if len(order) == 2 and (frequency_hz - order[1]) * (order[1] - order[0]) < 0:
+            raise SoundvaneError(
+                f"{path}, line {row.line}: {cells[0]} Hz is out of order. Sort it, with no thousands separator."
+            )
+        if frequency_hz > 0:
+            points[frequency_hz] = level_db
+    if len(points) < 2 or not min(points) <= 1000 <= max(points):
+        raise SoundvaneError(f"{path} holds no response around 1 kHz. Give lines of frequency in Hz and level in dB.")
+    frequencies_hz, deviation_db = np.array(sorted(points.items())).T
+    response = ResponseFile(frequencies_hz, deviation_db, sensitivity_mv_pa)
+    if abs(at_1_khz := float(response.at(np.array([1000.0]))[0])) > 10:
+        raise SoundvaneError(
+            f"{path} gives {at_1_khz:.1f} dB at 1 kHz. Give the deviation from flat, not the sensitivity."
+        )
+    return response
+
+
+def calibrator_tone(audio: Audio) -> tuple[float, float]:
+    """The frequency and RMS value of a sound calibrator's tone."""
+    samples = np.nan_to_num(audio.samples[:, 0].astype(float))
+    if 0.999 <= np.abs(samples).max() <= 1.001:
+        raise SoundvaneError(
+            f"{audio.name}: the calibrator's tone is clipped. Lower the reference's gain, and repeat it."
+        )
+    size = audio.rate_hz // 10
+    frames = samples[: len(samples) // size * size].reshape(-1, size)
+    power = np.abs(np.fft.rfft((frames - frames.mean(axis=1, keepdims=True)) * np.hanning(size))) ** 2
+    power *= 2 / (size * np.sum(np.hanning(size) ** 2))
+    peak = 10 + int(power.sum(axis=0)[10:].argmax())
+    tone = power[:, peak - 4 : peak + 5].sum(axis=1)
+    steady = np.abs(tone - np.median(tone)) < 0.023 * np.median(tone)
+    if steady.mean() < 0.5 or tone.sum() < 0.95 * power[:, 5:].sum():
+        raise SoundvaneError(
+            f"{audio.name} holds no steady tone. Seat the calibrator on the reference, switch it on, and repeat it."
+        )
+    return peak * audio.rate_hz / size, float(np.sqrt(tone[steady].mean()))
+
+
+@dataclass(frozen=True, eq=False)
+class ReferenceScale:
+    """Pascals per full scale on the grid; without a known level, only the shape of that curve."""
+
+    gain: Array
+    absolute: bool
+    valid_hz: tuple[float, float]
+    description: str
+
+
+def reference_scale(campaign: Campaign) -> ReferenceScale | None:
+    reference = campaign.takes.reference
+    if reference is None:
+        return None
+    response = read_response(campaign.locate(reference.response_file)) if reference.response_file else None
+    with blaming(f"{campaign.path}: `reference`"):
+        typed = Microphone(sensitivity_mv_pa=reference.sensitivity_mv_pa, full_scale_v=reference.full_scale_v)
+        levels = [
+            level for level in (reference.pascal_per_full_scale, typed.pascal_per_full_scale) if level is not None
+        ]
+        if len(levels) + bool(reference.calibrator_file) > 1:
+            raise SoundvaneError(
+                "its level is given twice. Keep the calibrator, the sensitivity or `pascal_per_full_scale`."
+            )
+        require_range("`pascal_per_full_scale`", levels[0] if levels else 1, 1e-3, 1e6, "Pa")
+        require_range("`calibrator_level_db`", reference.calibrator_level_db, 70, 140, "dB")
+    scale, source = (levels[0], "typed sensitivity") if levels else (1.0, "no absolute level")
+    if reference.calibrator_file:
+        frequency_hz, rms = calibrator_tone(campaign.read(reference.calibrator_file, (reference.channel,)))
+        scale = pascals(reference.calibrator_level_db) / rms
+        source = f"{reference.calibrator_level_db:g} dB calibrator at {frequency_hz:.0f} Hz"
+        if response:  # The tone was already heard through the response.
+            scale *= 10 ** (float(response.at(np.array([frequency_hz]))[0]) / 20)
+    gain = scale * 10 ** (-response.at(GRID_HZ) / 20) if response else np.full(len(GRID_HZ), scale)
+    valid_hz = (response.frequencies_hz[0], response.frequencies_hz[-1]) if response else (0.0, np.inf)
+    shape = (
+        f"response from {campaign.locate(reference.response_file).name}" if reference.response_file else "taken as flat"
+    )
+    absolute = bool(levels or reference.calibrator_file)
+    return ReferenceScale(gain, absolute, valid_hz, f"Channel {reference.channel}, {source}, {shape}")

@@ -1,0 +1,80 @@
+"""From one take per microphone to gains and rear responses."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..core.numeric import Array
+from .grid import MID_BAND
+from .response import TakeResponse
+
+_ROUNDS = 40
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """Curves (grid, microphones). The output of a capsule is its response times the pressure on its axis."""
+
+    magnitude: Array
+    """Relative to the reference, or else to the geometric mean of the array."""
+    phase_rad: Array
+    """Relative to the mean of the array, with the polarity taken out."""
+    polarity: Array
+    rear: Array
+    """b: the response from behind over that from the front."""
+
+
+def solve(takes: Sequence[TakeResponse]) -> Solution:
+    """`takes[i]` is the one in which microphone i faces the loudspeaker."""
+    relative = np.stack([take.relative for take in takes], axis=1)  # (grid, facing, listening)
+    cosines = np.array([take.cosines for take in takes])
+    phase_rad, polarity = _phases(relative, cosines)
+    turn = polarity * np.exp(1j * phase_rad)
+    own, partner = np.arange(len(takes)), np.arange(len(takes)) ^ 1
+
+    def rear(magnitude: Array) -> Array:
+        response = magnitude * turn
+        return np.asarray(relative[:, partner, own] * response[:, partner] / response)
+
+    if takes[0].over_reference is not None:
+        magnitude = np.transpose([take.over_reference for take in takes])
+    else:
+        # The level may differ between takes, so the array is its own reference. Each round shrinks the error.
+        magnitude = np.ones(turn.shape)
+        for step in range(_ROUNDS):
+            known_rear = rear(magnitude) if step >= _ROUNDS // 4 else np.zeros(turn.shape)
+            heard = np.abs(relative) / magnitude[:, None, :]
+            magnitude = 1 / np.maximum(field_strength(heard, cosines, known_rear[:, None, :]), 1e-9)
+            magnitude /= np.exp(np.log(magnitude).mean(axis=1, keepdims=True))
+    return Solution(magnitude, phase_rad, polarity, rear(magnitude))
+
+
+def field_strength(heard: Array, cosines: Array, rear: Array) -> Array:
+    """The pressure that explains what matched microphones (last axis) heard.
+
+    Summing amplitudes makes the array omnidirectional, so an error of aim cancels.
+    """
+    bounded = rear / np.maximum(1, np.abs(rear))
+    return np.asarray(heard.sum(axis=-1) / np.abs((1 + bounded) / 2 + (1 - bounded) / 2 * cosines).sum(axis=-1))
+
+
+def alpha_beta(rear: Array) -> tuple[Array, Array]:
+    """The on-axis factors of a pair, scaled together so that a wave on its axis reads exactly."""
+    rear = rear * np.minimum(1, 0.9 / np.maximum(np.abs(rear), 1e-9))
+    alpha, beta = 1 / np.abs(1 + rear), 1 / np.abs(1 - rear)
+    scale = np.sqrt(1 / (1 - np.abs(rear) ** 2) / (alpha * beta))
+    return alpha * scale, beta * scale
+
+
+def _phases(relative: Array, cosines: Array) -> tuple[Array, Array]:
+    # Within a take the frame is rigid, while a reference would have to be placed to a fraction of a millimetre.
+    weighted = np.maximum(cosines + 0.4, 0) * np.exp(1j * np.angle(relative))
+    common = np.linalg.eigh(weighted.transpose(0, 2, 1) + weighted.conj())[1][..., -1]
+    # That start is bent by errors of aim. They cancel between the neighbours of the facing microphone in its own take.
+    for _ in range(_ROUNDS):
+        common = np.exp(1j * np.angle(np.einsum("fij,fj->fi", weighted.conj(), common)))
+    polarity = np.sign(np.median((common * common[:, :1].conj())[MID_BAND].real, axis=0) + 1e-12)
+    polarity *= 1 if polarity.sum() >= 0 else -1
+    upright = common * polarity
+    return np.angle(upright * upright.sum(axis=1, keepdims=True).conj()), polarity
