@@ -8,8 +8,10 @@ from pathlib import Path
 from PySide6.QtWidgets import QApplication, QWidget
 
 from soundvane.app.gui.application import open_window
+from soundvane.app.gui.main_window import MainWindow
 from soundvane.app.gui.theme import apply_theme
 from soundvane.app.gui.views.array_view import ArrayView
+from soundvane.app.gui.wizard.wizard import CalibrationWizard
 from soundvane.hardware_profiles.loader import BUILT_IN, load_profile
 
 IMAGES = Path(__file__).resolve().parent.parent / "docs" / "images"
@@ -36,6 +38,21 @@ def wiring() -> None:
         shoot(view, f"wiring-{name}")
 
 
+def wizard(window: MainWindow) -> None:
+    window.commands.calibrate()
+    dialog = window.findChild(CalibrationWizard)
+    dialog.page.methods["gated"].click()
+    dialog.page.reference.click()
+    while dialog.page.title != "Takes":
+        wait(0.5)
+        dialog.next.click()
+    for _ in range(2):
+        dialog.page.record.click()
+        wait(3)
+    shoot(dialog, "wizard")
+    dialog.reject()
+
+
 def main() -> None:
     application = QApplication([])
     with tempfile.TemporaryDirectory() as home:
@@ -47,6 +64,9 @@ def main() -> None:
         window.instrument.selection = tuple(range(12, 30))
         wait(30.5)
         shoot(window, "window")
+        window.instrument.remember(recordings_folder=home)
+        window.instrument.set_profile("tf12")
+        wizard(window)
         window.shut_down()
     application.quit()
 

@@ -47,7 +47,7 @@ def analyze(
                 spool.write(json.dumps({**entry(reading), "warnings": recording.gap_warnings(*frames)}) + "\n")
         spool.seek(0)
         result = analysis.result()
-        warnings = list(result.warnings)
+        warnings = result.warnings + configuration.device_warnings(recording.take.device if recording.take else None)
         if fitting := better_fitting_frame(configuration.profile, len(recording.channels)):
             warnings.append(
                 f"The recording has {len(recording.channels)} channels, as {fitting} would, and the profile "

@@ -7,8 +7,10 @@ from typing import Any, TypeVar
 
 import click
 
+from ...calibration.file import load_calibration
 from ...core.analysis.bands import BandSet
 from ...core.errors import SoundvaneError
+from ...core.storage.documents import blaming
 from ...hardware_profiles.loader import load_profile
 from ..measurement.configuration import Configuration, air_with
 
@@ -36,6 +38,7 @@ output_options = together(
 )  # fmt: skip
 configuration_options = together(
     click.option("--profile", metavar="P", help=PROFILE_HELP),
+    click.option("--calibration", metavar="C", help="A calibration file, or 'none' to do without a take's own."),
     click.option("--bands", type=click.Choice(["octave", "third"]), help="[default: octave]"),
 )
 air_options = together(
@@ -49,6 +52,7 @@ def configure(
     base: Configuration | None,
     missing_profile: str,
     profile: str | None,
+    calibration: str | None,
     bands: BandSet | None,
     temperature_c: float | None,
     pressure_kpa: float | None,
@@ -58,4 +62,10 @@ def configure(
         base = replace(base, profile=load_profile(profile)) if base else Configuration(load_profile(profile))
     if base is None:
         raise SoundvaneError(f"{missing_profile} Give --profile with {PROFILE_HELP}")
-    return replace(base, bands=bands or base.bands, air=air_with(temperature_c, pressure_kpa, base.air))
+    if calibration is not None:
+        base = replace(base, calibration=None if calibration == "none" else load_calibration(calibration))
+    configuration = replace(base, bands=bands or base.bands, air=air_with(temperature_c, pressure_kpa, base.air))
+    if configuration.calibration:
+        with blaming(calibration or "The take's own calibration (drop it with --calibration none)"):
+            configuration.calibration.corrections(configuration.profile.array)
+    return configuration

@@ -2,7 +2,8 @@
 
 from PySide6.QtWidgets import QWidget
 
-from ...core.analysis.cautions import standing_cautions
+from ...calibration.file import REHEARSED
+from ...core.analysis.cautions import LEVEL_NOTES, NEAR_RESIDUAL, OUTSIDE_CALIBRATION, UNMATCHED
 from ...core.audio.take import SIMULATED
 from ..measurement.instrument import Instrument
 from .widgets import button, label, reporting, row, set_label, set_tip, tell
@@ -11,7 +12,7 @@ _LINES = 2
 
 
 class Banner(QWidget):
-    """What the toolbar's badges already say is not repeated here."""
+    """What the toolbar's badges or the spectrum's flags already say is not repeated here."""
 
     def __init__(self, instrument: Instrument) -> None:
         super().__init__()
@@ -26,12 +27,12 @@ class Banner(QWidget):
 
     def follow(self) -> None:
         snapshot, notices = self._instrument.snapshot, self._instrument.notices
-        standing = [
-            SIMULATED,
-            *(standing_cautions(snapshot.configuration.setup) if snapshot.configuration else ()),
-        ]
+        shown_elsewhere = (SIMULATED, UNMATCHED, OUTSIDE_CALIBRATION, NEAR_RESIDUAL, *LEVEL_NOTES.values())
+        shown_elsewhere += (REHEARSED,) if self._instrument.simulated else ()
         errors = [snapshot.error] if snapshot.error else []
-        messages = errors + [warning for warning in snapshot.warnings if warning not in standing] + notices
+        messages = (
+            errors + [warning for warning in snapshot.warnings if not warning.startswith(shown_elsewhere)] + notices
+        )
         if messages == self._messages:
             return
         self._messages = messages

@@ -9,11 +9,13 @@ from ..measurement.instrument import Instrument
 from ..measurement.log import ReadingLog
 from ..measurement.saving import save_result
 from ..measurement.taping import timestamp
+from ..reports.certificate import certificate
 from . import choosers
 from .device_dialog import DeviceDialog
 from .pictures import picture, save_picture
 from .profile_editor import ProfileEditor
 from .widgets import present, reporting
+from .wizard.wizard import CalibrationWizard
 
 
 class Commands:
@@ -41,6 +43,18 @@ class Commands:
         elif name:
             self._instrument.set_profile(name)
 
+    def calibrate(self) -> None:
+        present(CalibrationWizard(self._window, self._instrument))
+
+    def open_calibration(self) -> None:
+        if path := choosers.ask_open(self._window, "Apply a calibration", self._folder, "Calibrations (*.json)"):
+            self._instrument.set_calibration(path)
+
+    def export_certificate(self) -> None:
+        calibration = self._instrument.configuration.calibration
+        if calibration and (path := self._ask_save("Save the certificate", "certificate", "html")):
+            save_result(path, certificate(calibration))
+
     def toggle_recording(self) -> None:
         with reporting(self._window):
             if self._instrument.taping and self._instrument.recording:
@@ -59,6 +73,8 @@ class Commands:
         with reporting(self._window):
             if len(paths) == 1 and paths[0].suffix.lower() == ".toml":
                 self._instrument.set_profile(str(paths[0]))
+            elif len(paths) == 1 and paths[0].suffix.lower() == ".json":
+                self._instrument.set_calibration(paths[0])
             elif paths:
                 self._instrument.open_files(paths)
 

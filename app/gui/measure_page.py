@@ -74,4 +74,10 @@ class MeasurePage(QWidget):
             dragging = "; drag to move the source" if instrument.simulated else ""
             set_label(self._map_panel.hint, f"one dot per band, sized by level{dragging}")
             selecting = "Esc selects all" if instrument.selection else "click or drag to select bands"
-            set_label(self._spectrum_panel.hint, f"bars LI, lines Lp ({self._shown.level_unit}); {selecting}")
+            doubts = ", ".join(self._shown.doubts)
+            set_label(
+                self._spectrum_panel.hint,
+                f"bars LI, lines Lp; {doubts}"
+                if doubts
+                else f"bars LI, lines Lp ({self._shown.level_unit}); {selecting}",
+            )

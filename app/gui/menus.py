@@ -24,6 +24,7 @@ class Menus:
         self.actions: dict[str, QAction] = {}
         self._file(window.menuBar().addMenu("&File"))
         self._measure(window.menuBar().addMenu("&Measure"))
+        self._calibrate(window.menuBar().addMenu("&Calibrate"))
         self._record(window.menuBar().addMenu("&Record"))
         self._replay_menu = window.menuBar().addMenu("Re&play")
         self._replay(self._replay_menu)
@@ -38,6 +39,8 @@ class Menus:
         self._add(window.menuBar().addMenu("&Help"), "Guide and keys", "F1", self._help)
 
     def follow(self) -> None:
+        for text in ("Remove the calibration", "Save the certificate…"):
+            self.actions[text].setEnabled(self._window.instrument.configuration.calibration is not None)
         self.actions["Log the bands to CSV…"].setChecked(self._window.instrument.engine.log is not None)
         self.actions["Set a marker"].setEnabled(self._window.instrument.recording)
         for action in self._replay_menu.actions():
@@ -71,6 +74,13 @@ class Menus:
         self._add(menu, "Open a profile…", "", lambda: window.commands.choose_profile("open"))
         self._add(menu, "Edit the profile…", "", lambda: window.commands.choose_profile("edit"))
         self._add(menu, "Air…", "", lambda: present(AirDialog(window, instrument)))
+
+    def _calibrate(self, menu: QMenu) -> None:
+        commands = self._window.commands
+        self._add(menu, "Calibration wizard…", "Ctrl+K", commands.calibrate)
+        self._add(menu, "Apply a calibration…", "", commands.open_calibration)
+        self._add(menu, "Remove the calibration", "", lambda: self._window.instrument.set_calibration(None))
+        self._add(menu, "Save the certificate…", "", commands.export_certificate)
 
     def _record(self, menu: QMenu) -> None:
         window = self._window

@@ -73,6 +73,7 @@ QLabel[role="heading"] {{ font-size: 18px; font-weight: 600; }}
 QLabel[role="value"] {{ font-size: 32px; font-weight: 600; }}
 QLabel[role="verdict"] {{ font-size: 20px; font-weight: 600; color: {muted}; }}
 QLabel[role="good"], QLabel[role="warning"], QLabel[role="danger"] {{ border-radius: 4px; padding: 3px 8px; }}
+QLabel[role="step"] {{ color: {muted}; padding: 4px 9px; }}
 QLabel[role="good"] {{ color: {accent}; border: 1px solid {accent}; }}
 QLabel[role="warning"] {{ color: {warning}; background: {warning_ground}; border: 1px solid {warning}; }}
 QLabel[role="danger"] {{ color: {panel}; background: {danger}; border: 1px solid {danger}; }}

@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QToolBar, QWidget
 from ...core.analysis.cautions import standing_cautions
 from ...hardware_profiles.loader import BUILT_IN
 from ..measurement.instrument import Instrument
+from ..reports.certificate import facts
 from .commands import Commands
 from .widgets import Choice, button, label, reporting, row, set_label, set_tip
 
@@ -91,7 +92,9 @@ class Toolbar(QToolBar):
         basis = "" if setup.curves.level_basis == "calibrated" else f", {setup.curves.level_basis} levels"
         state = ("CALIBRATED", "good") if setup.curves.matched else ("UNCALIBRATED", "warning")
         set_label(self.state, state[0] + basis, state[1])
-        set_tip(self.state, "\n".join(standing_cautions(setup)))
+        calibration = instrument.configuration.calibration
+        about = [f"{name}: {value}" for name, value in facts(calibration).items() if value] if calibration else []
+        set_tip(self.state, "\n".join([*standing_cautions(setup), *about]))
 
     def _choice(self, options: list[tuple[str, Any]], action: Callable[[Any], object], tip: str) -> Choice:
         def act(value: object) -> None:

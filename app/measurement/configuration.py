@@ -6,22 +6,27 @@ from typing import Any
 
 import msgspec
 
+from ...calibration.file import Calibration
 from ...core.air import Air
 from ...core.analysis.bands import BandSet
 from ...core.analysis.corrections import Corrections
 from ...core.analysis.setup import Setup
 from ...core.audio.recording import Recording
 from ...core.audio.take import sidecar_path
+from ...core.capture.host_apis import same_device
 from ...core.geometry.frames import FRAMES
 from ...core.storage.documents import blaming, from_document, to_document
 from ...hardware_profiles import schema
 from ...hardware_profiles.schema import Profile
+
+_CALIBRATION_FACTS = ("date", "method", "device", "reference", "valid_hz")
 
 
 class _Stored(msgspec.Struct):
     profile: dict[str, Any]
     bands: BandSet
     air: Air
+    calibration: dict[str, Any] | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,17 +34,21 @@ class Configuration:
     profile: Profile
     bands: BandSet = "octave"
     air: Air = field(default_factory=Air)
+    calibration: Calibration | None = None
 
     @cached_property
     def setup(self) -> Setup:
         array = self.profile.array
         corrections = Corrections.flat(len(array.pairs), self.profile.microphone.pascal_per_full_scale)
+        if self.calibration:
+            corrections = self.calibration.corrections(array)
         return Setup(array, self.bands, self.air, corrections)
 
     def stored(self) -> dict[str, Any]:
         """What a take keeps, so that it can be analysed as it was measured, with no other file."""
         profile = to_document(self.profile, schema.FORMAT, schema.VERSION)
-        return {"profile": profile, "bands": self.bands, "air": msgspec.to_builtins(self.air)}
+        stored = _Stored(profile, self.bands, self.air, self.calibration.document() if self.calibration else None)
+        return dict(msgspec.to_builtins(stored))
 
     @classmethod
     def of(cls, recording: Recording) -> "Configuration | None":
@@ -50,13 +59,22 @@ class Configuration:
             stored = from_document(recording.take.setup, _Stored, "set-up", 1)
             profile = from_document(stored.profile, Profile, schema.FORMAT, schema.VERSION)
             profile.check()
-        return cls(profile, stored.bands, stored.air)
+            calibration = Calibration.from_document(stored.calibration) if stored.calibration else None
+        return cls(profile, stored.bands, stored.air, calibration)
+
+    def device_warnings(self, device: str | None) -> list[str]:
+        """A calibration includes the gains of the interface that it was made on."""
+        made_on = self.calibration.device if self.calibration else ""
+        if device and made_on and not same_device(made_on, device):
+            return [f"The calibration was made on {made_on}, and this is {device}. Check that the inputs are the same."]
+        return []
 
     def describe(self) -> dict[str, Any]:
         """The settings that every result carries."""
         return {
             "profile": self.profile.name,
             "profile_definition": msgspec.to_builtins(self.profile),
+            "calibration": self.calibration and {key: getattr(self.calibration, key) for key in _CALIBRATION_FACTS},
             "bands": self.bands,
             "temperature_c": self.air.temperature_c,
             "pressure_kpa": self.air.pressure_kpa,

@@ -29,13 +29,13 @@ _NO_DIRECTION = {"quiet": "too quiet", "diffuse": "too diffuse"}
 
 
 def entry(reading: Reading) -> Entry:
-    rows = zip(reading.bands, _fields(reading.by_band), strict=True)
+    rows = zip(reading.bands, _fields(reading.by_band), reading.flags, strict=True)
     return {
         "start_s": round(reading.start_s, 9),
         "end_s": round(reading.end_s, 9),
         "overall": _fields(reading.overall)[0],
         "overall_a": _fields(reading.overall_a)[0],
-        "bands": [{"nominal_hz": band.nominal_hz, **fields} for band, fields in rows],
+        "bands": [{"nominal_hz": band.nominal_hz, **fields, "flags": flags} for band, fields, flags in rows],
     }
 
 
@@ -56,7 +56,7 @@ def _rows(item: Entry) -> Iterator[tuple[str, dict[str, Any]]]:
 
 def csv_header(pair_count: int) -> list[str]:
     return [
-        *("start_s", "end_s", "band", "nominal_hz", *_NUMBERS, "direction_state"),
+        *("start_s", "end_s", "band", "nominal_hz", *_NUMBERS, "direction_state", "flags"),
         *(f"intensity_{axis}_w_m2" for axis in "xyz"),
         *(f"pair_{pair}_w_m2" for pair in range(1, pair_count + 1)),
         *("averaging", "calibrated", "level_basis", "profile", "format_version", "warnings"),
@@ -71,6 +71,7 @@ def csv_rows(
         yield [
             *(item["start_s"], item["end_s"], name, row.get("nominal_hz")),
             *(row[key] for key in (*_NUMBERS, "direction_state")),
+            " ".join(row.get("flags", ())),
             *row["intensity_w_m2"],
             *(row["pair_intensity_w_m2"] if with_pairs else ()),
             *(averaging, curves.matched, curves.level_basis, configuration.profile.name, VERSION),
@@ -126,7 +127,11 @@ class Export:
                 cells = (f"{item['start_s']:.3f}", f"{item['end_s']:.3f}", *_cells(item["overall"]))
                 yield "".join(f"{cell:>13}" for cell in cells) + ("  spans a gap\n" if item.get("warnings") else "\n")
         yield f"\nLeq from {self.reading.start_s:.3f} s to {self.reading.end_s:.3f} s\n"
-        yield aligned(["Band", *header], ([name, *_cells(row)] for name, row in _rows(entry(self.reading))))
+        rows = (
+            [name, *_cells(row), ", ".join(row.get("flags", ())).replace("_", " ")]
+            for name, row in _rows(entry(self.reading))
+        )
+        yield aligned(["Band", *header, ""], rows)
 
 
 def _cells(row: dict[str, Any]) -> list[str]:

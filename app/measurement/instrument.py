@@ -9,8 +9,8 @@ from typing import Any
 
 import msgspec
 
+from ...calibration.file import load_calibration
 from ...core.air import Air
-from ...core.analysis.analyser import columns_of
 from ...core.analysis.bands import describe_bands, make_bands
 from ...core.analysis.readings import Levels, Reading
 from ...core.audio.live import LiveSource
@@ -21,7 +21,7 @@ from ...core.geometry.directions import angles_deg
 from ...core.simulation.device import SimulatedDevice
 from ...core.storage.documents import blaming
 from ...hardware_profiles.loader import BUILT_IN, load_profile
-from ...hardware_profiles.schema import Device
+from ...hardware_profiles.schema import Device, Profile
 from .configuration import Configuration, better_fitting_frame
 from .engine import Engine
 from .export import Export, entry
@@ -95,6 +95,7 @@ class Instrument:
         """Run on the live source that was in use last; after a failure, this reconnects."""
         self.require_idle("change the source")
         self._leave_replay()
+        self.configuration = self._with_remembered_calibration(self.configuration)
         open_source, configuration = self.live_opener(self.configuration.setup.array.channels), self.configuration
         self.engine.submit(lambda: self.engine.open(lambda: LiveFeed(open_source()), configuration))
 
@@ -130,11 +131,13 @@ class Instrument:
         with ExitStack() as on_failure:
             recording = on_failure.enter_context(Recording(paths))
             own = self._own_configuration()
-            configuration, notice = Configuration.of(recording) or own, None
+            # Nothing says that a file without a sidecar was made with the calibrated microphones.
+            stored, notice = Configuration.of(recording), None
+            configuration = stored or replace(own, calibration=None)
             if keep_profile:
-                configuration = replace(configuration, profile=own.profile)
-            elif configuration is own and (fitting := better_fitting_frame(own.profile, len(recording.channels))):
-                configuration = replace(own, profile=load_profile(fitting))
+                configuration = self._with_profile(configuration, own.profile)
+            elif not stored and (fitting := better_fitting_frame(own.profile, len(recording.channels))):
+                configuration = replace(configuration, profile=load_profile(fitting))
                 notice = (
                     f"{recording.name} has {len(recording.channels)} channels, so the profile is now "
                     f"{configuration.profile.name}. Choose another if the array was different."
@@ -156,10 +159,23 @@ class Instrument:
     def set_profile(self, name: str) -> None:
         """Use a built-in profile or a file."""
         name = name.lower() if name.lower() in BUILT_IN else str(Path(name).absolute())
-        self._configure(replace(self.configuration, profile=load_profile(name)), reopen=True)
+        self._configure(self._with_profile(self.configuration, load_profile(name)), reopen=True)
         known = tuple(dict.fromkeys([*self.settings.known_profiles, name]))
         self.remember(known_profiles=tuple(item for item in known if item not in BUILT_IN))
         self._keep(profile=name)
+
+    def set_calibration(self, path: Path | None) -> None:
+        """Apply a calibration file, or none. The simulator and the real microphones each keep their own."""
+        self.require_idle("change the calibration")
+        configuration = replace(self.configuration, calibration=load_calibration(path) if path else None)
+        with blaming(path):
+            _ = configuration.setup
+        name = str(path.absolute()) if path else ""
+        if self.simulated:
+            self._keep(simulator=msgspec.structs.replace(self.settings.simulator, calibration=name))
+        else:
+            self._keep(calibration=name)
+        self._configure(configuration)
 
     def set_bands(self, bands: Any) -> None:
         self._configure(replace(self.configuration, bands=bands))
@@ -234,6 +250,22 @@ class Instrument:
         else:
             self.engine.submit(lambda: self.engine.restart(configuration))
 
+    def _with_profile(self, configuration: Configuration, profile: Profile) -> Configuration:
+        """A calibration that does not fit the new wiring is dropped, and the state says so."""
+        changed = replace(configuration, profile=profile)
+        return changed if profile.array.pairs == configuration.setup.array.pairs else replace(changed, calibration=None)
+
+    def _with_remembered_calibration(self, configuration: Configuration) -> Configuration:
+        simulator, plain = self.settings.simulator, replace(configuration, calibration=None)
+        path = self.settings.calibration if self.device else simulator.calibration * simulator.faulty_capsules
+        try:
+            calibrated = replace(configuration, calibration=load_calibration(path)) if path else plain
+            _ = calibrated.setup
+        except SoundvaneError as error:
+            self.notices[:] = [f"Running uncalibrated. {error}"]
+            return plain
+        return calibrated
+
     def _keep(self, **changes: Any) -> None:
         """Remember a change of set-up, unless it was made for a replay only."""
         if not self.replay:
@@ -254,6 +286,5 @@ class Instrument:
 
 
 def _require_fit(configuration: Configuration, recording: Recording) -> None:
-    recording.number_for(configuration.setup.array.channels)
     with blaming(recording.name):
-        columns_of(configuration.setup.array.channels, recording.channels)
+        recording.columns_of(configuration.setup.array.channels)

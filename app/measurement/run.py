@@ -4,12 +4,12 @@ from collections import deque
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 
-from ...core.analysis.analyser import Analyser, columns_of
+from ...core.analysis.analyser import Analyser
 from ...core.analysis.averaging import Averaging
 from ...core.analysis.health import Health
 from ...core.analysis.readings import Reading
 from ...core.audio.live import LiveSource
-from ...core.audio.source import Block
+from ...core.audio.source import Block, columns_of
 from ...core.numeric import Array
 from .configuration import Configuration
 from .feeds import Feed
@@ -59,11 +59,12 @@ class Run:
         self._meters.update(block.samples)
         return self.analyser.process(block.samples)
 
-    def warnings(self, start_s: float = 0.0, end_s: float | None = None) -> list[str]:
+    def warnings(self, start_s: float = 0.0, end_s: float | None = None, averaging: Averaging = "leq") -> list[str]:
         """For a part of the run, or all of it so far."""
         rate_hz = self._feed.source.sample_rate_hz
         first, frames = round(start_s * rate_hz), round(((end_s or self.analyser.duration_s) - start_s) * rate_hz)
-        return self._feed.warnings((self._first_frame or 0) + first, frames) + self.analyser.warnings()
+        found = self._feed.warnings((self._first_frame or 0) + first, frames) + self.analyser.warnings(averaging)
+        return found + self._configuration.device_warnings(self._feed.device)
 
     def write_log(self, log: ReadingLog, intervals: list[Reading]) -> None:
         source = self._feed.source
@@ -81,7 +82,7 @@ class Run:
         analyser = self.analyser
         if thorough or analyser.duration_s >= self._warned_at_s + _WARNINGS_EVERY_S:
             self._warned_at_s, self._health = analyser.duration_s, analyser.health
-            self._warnings = self.warnings()
+            self._warnings = self.warnings(averaging=averaging)
         reading = analyser.reading(averaging) if analyser.has_reading else None
         if reading and (
             not self._history or reading.end_s // HISTORY_STEP_S > self._history[-1].end_s // HISTORY_STEP_S

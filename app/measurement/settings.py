@@ -39,6 +39,8 @@ class SimulatorSettings(msgspec.Struct, frozen=True, kw_only=True):
     """0 is a plane wave."""
     second_source: bool = False
     faulty_capsules: bool = False
+    calibration: str = ""
+    """A rehearsed one, kept apart from that of the real microphones."""
 
 
 class Settings(msgspec.Struct, frozen=True, kw_only=True):
@@ -54,6 +56,7 @@ class Settings(msgspec.Struct, frozen=True, kw_only=True):
     window_geometry: str = ""
     source: Literal["simulator", "device"] = "simulator"
     device: Device | None = None
+    calibration: str = ""
     recordings_folder: str = ""
     sample_format: SampleFormat = "pcm24"
     pre_roll_s: Annotated[float, Meta(ge=0, le=MAX_PRE_ROLL_S)] = 3.0

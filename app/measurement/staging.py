@@ -4,7 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...core.simulation.scene import Scene, Source, faulty_capsules
+from ...core.geometry.array import MicrophoneArray
+from ...core.simulation.scene import Capsule, Scene, Source, faulty_capsules
 from ...core.simulation.simulator import Simulator
 from .configuration import Configuration
 from .settings import SimulatorSettings
@@ -33,13 +34,17 @@ def scene_from(settings: SimulatorSettings, now_s: float = 0.0) -> Scene:
     return Scene((source, *hum), settings.diffuse_db or None, SELF_NOISE_DB)
 
 
+def window_capsules(array: MicrophoneArray) -> tuple[Capsule, ...]:
+    """Always the same faults, so that a rehearsed calibration keeps fitting them."""
+    return faulty_capsules(len(array.channels), pattern=0.004)
+
+
 def make_simulator(configuration: Configuration, settings: SimulatorSettings, scene: Scene, seed: int = 0) -> Simulator:
-    """Its faulty capsules are always the same ones."""
     array = configuration.profile.array
     return Simulator(
         array,
         scene,
-        capsules=faulty_capsules(len(array.channels), pattern=0.03) if settings.faulty_capsules else None,
+        capsules=window_capsules(array) if settings.faulty_capsules else None,
         air=configuration.air,
         pascal_per_full_scale=configuration.profile.microphone.pascal_per_full_scale or 1.0,
         seed=seed,

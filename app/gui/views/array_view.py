@@ -24,6 +24,7 @@ class ArrayView(Turntable):
         self._marked: Collection[int] = ()
         self._faulty: Collection[int] = ()
         self._names: tuple[object, ...] = ()
+        self._source_name = ""
         self._body = Layer(self, self._draw_body)
 
     def show_array(
@@ -33,12 +34,13 @@ class ArrayView(Turntable):
         marked: Collection[int] = (),
         faulty: Collection[int] = (),
         names: Sequence[object] = (),
+        source_name: str = "",
     ) -> None:
         """`toward` points at the source; `marked` and `faulty` channels stand out.
 
-        `names` are shown in place of the channel numbers.
+        `names` are shown in place of the channel numbers. With a `source_name`, the arrow ends at the capsules.
         """
-        self._names = tuple(names)
+        self._names, self._source_name = tuple(names), source_name
         if array and array is not self._array:
             self.spread_out(array.facings)
         self._array, self._toward, self._marked, self._faulty = array, toward, marked, faulty
@@ -67,7 +69,8 @@ class ArrayView(Turntable):
             end = centre + (end - centre) * max(1, 0.41 * min(self.width(), self.height()) / reach)
             text = centre + (end - centre) * 1.12
             pad.curve(np.array([centre, end]), theme.muted, dashed=True)
-            pad.write(text[0], text[1], name, theme.muted, bold=True)
+            if not (self._source_name and self._toward is not None and self._toward @ axis > 0.9):
+                pad.write(text[0], text[1], name, theme.muted, bold=True)
         if self._array is None:
             return
         outward = self._array.facings * (-1 if self._array.inward else 1)
@@ -90,7 +93,18 @@ class ArrayView(Turntable):
             )
 
     def _draw_arrow(self, pad: Pad, theme: Theme) -> None:
-        if self._toward is not None:
+        if self._toward is not None and self._source_name:
+            (tail, tip), _ = self.project([self._toward, self._toward * (_CAPSULES_AT + 0.1)])
+            pad.arrow(tail, tip, theme.series[1], 4)
+            x = np.clip(tail[0], 45, self.width() - 45)
+            pad.write(
+                x,
+                np.clip(tail[1] + (16 if tail[1] > tip[1] else -14), 8, self.height() - 8),
+                self._source_name,
+                theme.series[1],
+                bold=True,
+            )
+        elif self._toward is not None:
             (tail, tip, foot, centre), _ = self.project(
                 [self._toward, self._toward * 0.04, self._toward * (1, 1, 0), np.zeros(3)]
             )

@@ -20,6 +20,19 @@ class Display:
         return self.levels is not None and bool(self.levels.direction_state == "ok")
 
     @property
+    def doubts(self) -> list[str]:
+        """What the flags on the chosen bands mean."""
+        reading = self.snapshot.reading
+        if reading is None:
+            return []
+        chosen = [index for index in range(len(reading.bands)) if index in self.selection or not self.selection]
+        flags = (
+            (reading.outside_calibration, "✕ not calibrated"),
+            (reading.near_residual, "▲ near the residual index"),
+        )
+        return [text for mask, text in flags if mask[chosen].any()]
+
+    @property
     def level_unit(self) -> str:
         configuration = self.snapshot.configuration
         basis = configuration.setup.curves.level_basis if configuration else "relative"

@@ -67,7 +67,7 @@ class Meters(Canvas):
 
     def _bars(self) -> list[tuple[int, QRectF]]:
         members = [(gaps, channel) for gaps, group in enumerate(self._groups) for channel in group]
-        pitch = min(26.0, (self.width() - _LEFT) / max(1, len(members) + 0.45 * len(self._groups)))
+        pitch = min(44.0, (self.width() - _LEFT) / max(1, len(members) + 0.45 * len(self._groups)))
         return [
             (
                 channel,

@@ -71,7 +71,8 @@ class Readout(Card):
             self.azimuth.show_value(number(azimuth_deg, 1, "°"), sector)
             height = "level" if abs(elevation_deg) < 5 else "above" if elevation_deg > 0 else "below"
             self.elevation.show_value(number(elevation_deg, 1, "°"), height)
-        self.intensity.show_value(number(float(levels.intensity_level_db)), display.level_unit)
+        flagged = ", has flagged bands" if display.doubts else ""
+        self.intensity.show_value(number(float(levels.intensity_level_db)), display.level_unit + flagged)
         self.pressure.show_value(number(float(levels.pressure_level_db)), display.level_unit)
         index_db = float(levels.pressure_level_db - levels.intensity_level_db)
         self.diffuseness.show_value(number(float(levels.diffuseness), 2), f"Lp − LI = {number(index_db, 1, ' dB')}")

@@ -6,6 +6,7 @@ from PySide6.QtCore import QEvent, QObject, Qt, Signal
 from PySide6.QtGui import QMouseEvent
 
 from ....core.analysis.bands import Band
+from ....core.analysis.readings import Reading
 from ..theme import current_theme, faded, frequency_colour
 from .display import Display
 from .plot import LevelScale, Plot, pen
@@ -24,8 +25,12 @@ class Spectrum(Plot):
         self._anchor: int | None = None
         self._bars = pg.BarGraphItem(x=[0], height=[0], width=0.74, pen=pg.mkPen(None))
         self._marks = pg.PlotCurveItem(connect="pairs")
+        self._flags = pg.ScatterPlotItem(size=8, pen=None)
+        self._flagged: object = None
+        self.axes.addItem(self._flags)
         self.axes.addItem(self._bars)
         self.axes.addItem(self._marks)
+        self.axes.getAxis("bottom").setTicks([[]])
         self.widget.viewport().installEventFilter(self)
         self.widget.setCursor(Qt.CursorShape.PointingHandCursor)
         self.restyle()
@@ -44,6 +49,7 @@ class Spectrum(Plot):
         reading = display.snapshot.reading
         self._bars.setVisible(reading is not None)
         self._marks.setVisible(reading is not None)
+        self._flags.setVisible(reading is not None)
         if reading is None:
             return
         if (reading.bands, display.selection) != (self._bands, self._selection):
@@ -55,10 +61,20 @@ class Spectrum(Plot):
             self.restyle()
         levels = reading.by_band
         self._scale.follow(levels.pressure_level_db)
+        self._flag(reading)
         floor_db = self._scale.bottom_db - 3
         self._bars.setOpts(y0=floor_db, height=np.fmax(levels.intensity_level_db - floor_db, 0))
         edges = (np.arange(len(self._bands))[:, None] + [-0.4, 0.4]).ravel()
         self._marks.setData(edges, np.repeat(np.fmax(levels.pressure_level_db, floor_db), 2))
+
+    def _flag(self, reading: Reading) -> None:
+        flagged = np.flatnonzero(reading.outside_calibration | reading.near_residual)
+        symbols = ["x" if reading.outside_calibration[index] else "t1" for index in flagged]
+        if (key := (flagged.tolist(), symbols, self._scale.top_db, current_theme())) != self._flagged:
+            self._flagged = key
+            self._flags.setData(
+                flagged, [self._scale.top_db] * len(flagged), symbol=symbols, brush=current_theme().warning
+            )
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         if not isinstance(event, QMouseEvent) or not self._bands:

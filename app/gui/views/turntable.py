@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QMouseEvent
 
-from ....core.geometry.directions import length, rotation
+from ....core.geometry.directions import angles_deg, length, rotation
 from ....core.numeric import Array
 from .canvas import Canvas
 
@@ -42,6 +42,11 @@ class Turntable(Canvas):
         if self.eye_deg == self._home_deg:
             self.eye_deg = best_deg
         self._home_deg = best_deg
+
+    def look_across(self, direction: Array) -> None:
+        """Keep a direction side-on to the eye, where it is not foreshortened."""
+        azimuth_deg = float(angles_deg(direction + np.array([1e-9, 0, 0]))[0])
+        self.eye_deg = (azimuth_deg - 68, 16.0)
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         self._grabbed = event.position()

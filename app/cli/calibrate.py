@@ -1,0 +1,73 @@
+"""`soundvane calibrate`."""
+
+from collections.abc import Iterable
+from pathlib import Path
+
+import click
+
+from ...calibration.file import VERSION
+from ...calibration.procedure import calibrate as compute
+from ...core.errors import SoundvaneError
+from ...core.storage.documents import json_text
+from ..measurement.saving import save_result
+from ..measurement.tables import aligned, csv_lines
+from ..reports.certificate import CHANNEL_HEADER, certificate, channel_rows, facts
+from .options import FILE
+from .output import deliver, progress_bar
+
+
+@click.command()
+@click.argument("takes", type=FILE, metavar="TAKES.toml")
+@click.option("-o", "--output", type=FILE, metavar="CAL.json", help="Save the calibration here.")
+@click.option(
+    "--certificate", "certificate_path", type=FILE, metavar="OUT.html", help="Also save a one-page certificate."
+)
+@click.option(
+    "--format",
+    "output_format",
+    type=click.Choice(["table", "csv", "json"]),
+    default="table",
+    help="Of what is printed.",
+)
+def calibrate(takes: Path, output: Path | None, certificate_path: Path | None, output_format: str) -> None:
+    """Compute a calibration from recorded takes."""
+    if any(path and path.resolve() == takes.resolve() for path in (output, certificate_path)):
+        raise SoundvaneError(f"{takes} is the list of takes. Choose another name for the result.")
+    with progress_bar("Calibrating") as progress:
+        calibration = compute(takes, progress)
+    text = json_text(calibration.document())
+    if output:
+        save_result(output, text)
+    if certificate_path:
+        save_result(certificate_path, certificate(calibration))
+
+    def pieces(kind: str) -> Iterable[str]:
+        if kind == "csv":
+            header = [
+                "channel",
+                "serial",
+                "pascal_per_full_scale",
+                "polarity",
+                "lowest_hz",
+                "highest_hz",
+                "level_basis",
+                "format_version",
+            ]
+            rows = (
+                [
+                    e.channel,
+                    e.serial,
+                    e.pascal_per_full_scale,
+                    e.polarity,
+                    *e.valid_hz,
+                    calibration.level_basis,
+                    VERSION,
+                ]
+                for e in calibration.channels
+            )
+            return csv_lines([header, *rows])
+        summary = [f"{name}: {value}\n" for name, value in facts(calibration).items() if value]
+        return [text] if kind == "json" else [*summary, "\n", aligned(CHANNEL_HEADER, channel_rows(calibration))]
+
+    unsaved = [] if output or output_format == "json" else ["The calibration was not saved. Give -o CAL.json."]
+    deliver(pieces, [*calibration.notices, *calibration.warnings, *unsaved], output_format, None)

@@ -1,0 +1,123 @@
+"""What a calibration found, for the wizard's review and the certificate."""
+
+from functools import partial
+
+import numpy as np
+
+from ...calibration.file import Calibration
+from ...calibration.gating import gate_shape, lowest_frequency_hz
+from ...calibration.grid import GRID_HZ
+from ...calibration.response import TakeResponse
+from ...core.numeric import Array, decibels
+from .chart import Chart, Series
+from .page import render
+
+CHANNEL_HEADER = ("Channel", "Serial", "Pa per FS", "Polarity", "Valid, Hz")
+_LEVELS = {
+    "calibrated": "Absolute, from the reference microphone",
+    "nominal": "Nominal, from the data sheet",
+    "relative": "Relative: full scale counts as 1 Pa",
+}
+
+
+def facts(calibration: Calibration) -> dict[str, str]:
+    verification = calibration.verification
+    verdict = "Not verified"
+    if verification:
+        worst_db = max(reversal.difference_db for reversal in verification.reversals)
+        verdict = (
+            f"{'Passed' if verification.passed else 'FAILED'} on {len(verification.reversals)} of "
+            f"{len(calibration.pairs)} pairs; at most {worst_db:.2f} dB, limit 1.5 dB"
+        )
+    return {
+        "Date": calibration.date.replace("T", " "),
+        "Method": f"Gated sweep, {calibration.gate_ms:.1f} ms" if calibration.gate_ms else "Free field",
+        "Profile": calibration.profile,
+        "Device": calibration.device,
+        "Levels": _LEVELS[calibration.level_basis],
+        "Reference": calibration.reference,
+        "Valid": "{:.0f} Hz to {:.0f} Hz".format(*calibration.valid_hz),
+        "Reversal check": verdict,
+        "Quick matches": "\n".join(
+            f"{trim.date[:10]}, up to {np.abs(trim.change_db).max():.2f} dB" for trim in calibration.trims
+        ),
+        "Notes": calibration.notes,
+    }
+
+
+def channel_rows(calibration: Calibration) -> list[list[str]]:
+    return [
+        [str(e.channel), e.serial, f"{e.pascal_per_full_scale:.4g}", "normal" if e.polarity > 0 else "inverted",
+         "{:.0f}–{:.0f}".format(*e.valid_hz)]
+        for e in calibration.channels
+    ]  # fmt: skip
+
+
+def charts(calibration: Calibration) -> list[Chart]:
+    """Mismatch before and after, α and β, rear rejection, responses, and the residual index. One line per pair."""
+    hz, pairs, verification = calibration.frequencies_hz, calibration.pairs, calibration.verification
+    chart = partial(Chart, valid_x=calibration.valid_hz)
+    response_db = -20 * np.log10(np.abs(calibration.gain))
+    names = ["{}/{}".format(*pair.channels) for pair in pairs]
+
+    def per_pair(curves: list[tuple[float, ...]] | Array, named: bool = False) -> list[Series]:
+        return [
+            Series(hz, values, names[at] * named, at, "dashed" if at >= 6 else "line")
+            for at, values in enumerate(curves)
+        ]
+
+    wired = [pair.channels for pair in pairs]
+    checked = (
+        [Series(hz, r.mismatch_db, "", wired.index(r.channels)) for r in verification.reversals] if verification else []
+    )
+    remaining = per_pair([pair.mismatch_db for pair in pairs if pair.mismatch_db])
+    waiting = [Series(hz, np.full(len(hz), np.nan))]
+    factors = [Series(hz, pair.alpha, "α" * (at == 0), 0) for at, pair in enumerate(pairs)]
+    factors += [Series(hz, pair.beta, "β" * (at == 0), 1, "dashed") for at, pair in enumerate(pairs)]
+    index = [Series(verification.nominal_hz, verification.residual_index_db, style="marked")] if verification else []
+    unverified = "" if verification else " (needs verification)"
+    return [
+        chart(
+            "Pair mismatch before, dB", per_pair((response_db[:, ::2] - response_db[:, 1::2]).T, True), least_y=(-1, 1)
+        ),
+        chart(
+            f"Pair mismatch after, dB ({'new' if checked else 'the same'} takes)",
+            checked or remaining or waiting,
+            least_y=(-0.5, 0.5),
+        ),
+        chart("α and β", factors, least_y=(0.9, 1.1)),
+        chart("Rear rejection, dB", per_pair([pair.rear_rejection_db for pair in pairs]), least_y=(0, 30)),
+        chart(
+            "Channel responses, dB",
+            [Series(hz, e.response_db, colour=at // 2) for at, e in enumerate(calibration.channels)],
+            least_y=(-1, 1),
+        ),
+        chart(f"Residual intensity index, dB{unverified}", index + waiting, least_y=(10, 30)),
+    ]
+
+
+def take_chart(take: TakeResponse) -> Chart:
+    """The gate over the impulse response, or the signal-to-noise ratio of a take without a gate."""
+    if take.impulses is None or take.gate_s is None:
+        series = [Series(GRID_HZ, take.snr_db), Series(GRID_HZ[[0, -1]], (20, 20), "needed", None, "dashed")]
+        return Chart("Signal-to-noise ratio, dB", series, least_y=(0, 40), most_y=(0, 80), valid_x=take.valid_hz)
+    times_s = take.impulses.times_s
+    shown = (times_s > -0.002) & (times_s < max(0.01, 1.6 * take.gate_s))
+    series = [
+        Series(1000 * times_s[shown], take.impulses.envelope_db[shown], "impulse response"),
+        Series(1000 * times_s[shown], decibels(gate_shape(times_s[shown], take.gate_s) ** 2 + 1e-9), "gate", 1),
+    ]
+    title = f"Gate {1000 * take.gate_s:.1f} ms: valid from {lowest_frequency_hz(take.gate_s):.0f} Hz"
+    return Chart(title, series, "ms", least_y=(-60, 0), most_y=(-60, 0))
+
+
+def certificate(calibration: Calibration) -> str:
+    """One page of HTML."""
+    return render(
+        "certificate.html",
+        warnings=[*calibration.notices, *calibration.warnings],
+        facts=facts(calibration),
+        charts=charts(calibration),
+        header=CHANNEL_HEADER,
+        rows=channel_rows(calibration),
+    )
