@@ -8,6 +8,7 @@ import msgspec
 import numpy as np
 
 from ..core.analysis.corrections import Corrections, LevelBasis
+from ..core.directivity.pattern import Directivity
 from ..core.errors import SoundvaneError, named, require_range
 from ..core.geometry.array import MicrophoneArray
 from ..core.numeric import Array
@@ -93,6 +94,7 @@ class Calibration(Part, frozen=True, kw_only=True):
     warnings: tuple[str, ...] = ()
     verification: Verification | None = None
     trims: tuple[Trim, ...] = ()
+    directivity: Directivity | None = None
     frequencies_hz: Curve
     channels: tuple[ChannelCalibration, ...]
     pairs: tuple[PairCalibration, ...]
@@ -174,6 +176,8 @@ class Calibration(Part, frozen=True, kw_only=True):
             self.verification and len(self.verification.nominal_hz) != len(self.verification.residual_index_db)
         ):
             raise SoundvaneError("one of its curves is damaged. Use an undamaged copy.")
+        if self.directivity:
+            self.directivity.check()
         for entry in self.channels:
             require_range(f"`pascal_per_full_scale` of channel {entry.channel}", entry.pascal_per_full_scale, 1e-4, 1e7)
 

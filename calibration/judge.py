@@ -24,7 +24,8 @@ class Verdict:
 
 
 def judge(campaign: Campaign, take: TakeResponse) -> Verdict:
-    fault = _signal_fault(campaign, take) or _noise_fault(take, 5) or _aim_fault(campaign, take) or _noise_fault(take)
+    fault = recording_fault(campaign, take) or _dead_fault(campaign, take) or _noise_fault(take, 5)
+    fault = fault or _aim_fault(campaign, take) or _noise_fault(take)
     if fault:
         return Verdict((fault,))
     channels, remarks = campaign.array.channels, []
@@ -42,7 +43,8 @@ def judge(campaign: Campaign, take: TakeResponse) -> Verdict:
     return Verdict((), tuple(remarks))
 
 
-def _signal_fault(campaign: Campaign, take: TakeResponse) -> str | None:
+def recording_fault(campaign: Campaign, take: TakeResponse) -> str | None:
+    """What spoils a take wherever the array points."""
     health = take.health
     if health.non_finite or health.silent:
         return health.warnings[0]
@@ -50,6 +52,10 @@ def _signal_fault(campaign: Campaign, take: TakeResponse) -> str | None:
         return f"{named('Channel', clipped)} clipped. Turn the loudspeaker down; keep the gains as they are."
     if take.has_gaps:
         return "The interface lost audio during the take."
+    return None
+
+
+def _dead_fault(campaign: Campaign, take: TakeResponse) -> str | None:
     # Judged on the whole take: a sweep leaves the shaded capsules all but silent for a while.
     faint = (take.amplitudes < 0.03 * np.median(take.amplitudes)) & (take.cosines > -0.2)
     dead = [channel for channel, silent in zip(campaign.array.channels, faint, strict=True) if silent]

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 from msgspec.structs import replace
 
-from ..core.analysis.corrections import LevelBasis
+from ..core.analysis.corrections import LevelBasis, alpha_beta
 from ..core.analysis.offline import Progress
 from ..core.audio.take import SIMULATED
 from ..core.errors import SoundvaneError, named
@@ -18,9 +18,10 @@ from ..core.storage.documents import blaming
 from .file import Calibration, ChannelCalibration, PairCalibration, curve, load_calibration
 from .grid import AT_1_KHZ, GRID_HZ, MID_BAND, common_range, held, trusted_range, within
 from .judge import NO_CARDIOID, judge
+from .polar import polar_table
 from .reference import ReferenceScale, reference_scale
 from .response import TakeResponse, measure
-from .solve import alpha_beta, solve
+from .solve import solve
 from .takes import Campaign, FacingTake
 from .trim import trim
 from .verify import verify
@@ -46,6 +47,12 @@ def calibrate(takes: str | PathLike[str], progress: Progress | None = None) -> C
         scale = reference_scale(campaign)
         responses, remarks = usable_responses(campaign, plan.take, lambda share: report(0.8 * share))
         calibration = _assemble(campaign, sorted(responses, key=lambda take: take.index), scale, remarks, date)
+    calibration = replace(
+        calibration, directivity=polar_table(campaign, calibration, lambda _: report(0.8)) or calibration.directivity
+    )
+    if plan.polar and not calibration.directivity:
+        unfinished = "The polar steps do not reach from 0° to 180°, so there is no polar table."
+        calibration = replace(calibration, warnings=(*calibration.warnings, unfinished))
     return annotated(verified(calibration, campaign, lambda share: report(0.8 + 0.2 * share)), campaign)
 
 
@@ -143,8 +150,8 @@ def _assemble(
         channels=tuple(channels),
         pairs=tuple(pairs),
     )
-    own = verify(calibration, [dataclasses.replace(take, over_reference=None) for take in takes])
-    pairs = [replace(pair, mismatch_db=own.reversals[at].mismatch_db if own else ()) for at, pair in enumerate(pairs)]
+    seen = verify(calibration, [dataclasses.replace(take, over_reference=None) for take in takes])
+    pairs = [replace(pair, mismatch_db=seen.reversals[at].mismatch_db if seen else ()) for at, pair in enumerate(pairs)]
     return replace(calibration, pairs=tuple(pairs))
 
 

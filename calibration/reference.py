@@ -36,7 +36,12 @@ def read_response(path: Path) -> ResponseFile:
         if stated := re.match(r"\*\s*1000\s*Hz\s+(-\d\d(?:[.,]\d+)?)", line):
             sensitivity_mv_pa = 1000 * 10 ** (float(stated[1].replace(",", ".")) / 20)
         if not re.match(r"'?[-+]?[.,]?\d", first) or (not points and parse_number(first) is None):
-            if points and not first.startswith(tuple("*#%;/")) and parse_number(row.cells[-1]) is not None:
+            looks_like_data = points or (len(row.cells) == 2 and not re.search("[:=]|sens|ser", first.casefold()))
+            if (
+                looks_like_data
+                and not first.startswith(("*", "# ", "%", ";", "/"))
+                and parse_number(row.cells[-1]) is not None
+            ):
                 numbers_in(path, row, row.cells)
             scale_hz = (
                 1000.0 if not points and re.search(r"[(\[/_ ]kHz", first) and not re.search(r"\d", first) else scale_hz

@@ -59,14 +59,6 @@ def field_strength(heard: Array, cosines: Array, rear: Array) -> Array:
     return np.asarray(heard.sum(axis=-1) / np.abs((1 + bounded) / 2 + (1 - bounded) / 2 * cosines).sum(axis=-1))
 
 
-def alpha_beta(rear: Array) -> tuple[Array, Array]:
-    """The on-axis factors of a pair, scaled together so that a wave on its axis reads exactly."""
-    rear = rear * np.minimum(1, 0.9 / np.maximum(np.abs(rear), 1e-9))
-    alpha, beta = 1 / np.abs(1 + rear), 1 / np.abs(1 - rear)
-    scale = np.sqrt(1 / (1 - np.abs(rear) ** 2) / (alpha * beta))
-    return alpha * scale, beta * scale
-
-
 def _phases(relative: Array, cosines: Array) -> tuple[Array, Array]:
     # Within a take the frame is rigid, while a reference would have to be placed to a fraction of a millimetre.
     weighted = np.maximum(cosines + 0.4, 0) * np.exp(1j * np.angle(relative))

@@ -47,6 +47,18 @@ class QuickMatch(Table, frozen=True, kw_only=True):
     field: Literal["diffuse", "turned"] = "diffuse"
 
 
+class PolarStep(Table, frozen=True, kw_only=True):
+    file: str
+    angle_deg: float
+
+
+class Polar(Table, frozen=True, kw_only=True):
+    """Takes with the microphone on `channel` turned away from the loudspeaker, from 0° to 180°."""
+
+    channel: int
+    step: tuple[PolarStep, ...] = ()
+
+
 class Takes(Table, frozen=True, kw_only=True):
     profile: str
     source_distance_m: float = 2.0
@@ -61,6 +73,7 @@ class Takes(Table, frozen=True, kw_only=True):
     quick_match: QuickMatch | None = None
     take: tuple[FacingTake, ...] = ()
     check: tuple[FacingTake, ...] = ()
+    polar: Polar | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -134,6 +147,10 @@ class Campaign:
                 require_range("`length_ms`", takes.gate.length_ms, 1, 100, "ms")
             if stray := set(takes.serials) - set(map(str, self.array.channels)):
                 raise SoundvaneError(f"`serials` names {min(stray)!r}, which is no channel of the array. Correct it.")
+            if takes.polar and takes.polar.channel not in self.array.channels:
+                raise SoundvaneError(
+                    f"`polar` names channel {takes.polar.channel}, which is not in the array. Correct it."
+                )
             for entries in (takes.take, takes.check):
                 facings = [entry.facing for entry in entries]
                 for facing in facings:

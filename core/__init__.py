@@ -14,6 +14,10 @@ from .audio.recording import Recording
 from .audio.source import AudioSource, Block
 from .capture.host_apis import DeviceInfo
 from .capture.interface import Interface, list_devices
+from .design.leakage import effective_leakage, leakage, leakage_matrices
+from .design.study import Study, study
+from .directivity.library import load_directivity
+from .directivity.pattern import Directivity
 from .errors import SoundvaneError
 from .geometry.array import MicrophoneArray
 from .geometry.frames import Frame
@@ -29,6 +33,7 @@ __all__ = [
     "Capsule",
     "Corrections",
     "DeviceInfo",
+    "Directivity",
     "Echo",
     "Frame",
     "Interface",
@@ -44,6 +49,12 @@ __all__ = [
     "Simulator",
     "SoundvaneError",
     "Source",
+    "Study",
     "analyse",
+    "effective_leakage",
+    "leakage",
+    "leakage_matrices",
     "list_devices",
+    "load_directivity",
+    "study",
 ]

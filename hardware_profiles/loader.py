@@ -5,6 +5,7 @@ from pathlib import Path
 
 from msgspec.structs import replace
 
+from ..core.directivity import library
 from ..core.errors import SoundvaneError
 from ..core.geometry.frames import FRAMES
 from ..core.storage.documents import blaming, read_toml, write_toml
@@ -24,6 +25,10 @@ def load_profile(profile: str | PathLike[str], folder: Path = Path()) -> Profile
             raise SoundvaneError(f"There is no profile {str(profile)!r}. Give {', '.join(BUILT_IN)} or a TOML file.")
     loaded = read_toml(path, Profile, FORMAT, VERSION)
     with blaming(path):
+        if isinstance(name := loaded.microphone.directivity, str) and name.lower() not in library.BUILT_IN:
+            with blaming("`directivity`"):
+                microphone = replace(loaded.microphone, directivity=library.load_directivity(name, path.parent))
+            loaded = replace(loaded, microphone=microphone)
         loaded.check()
     return replace(loaded, name=loaded.name or path.stem)
 

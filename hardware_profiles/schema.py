@@ -4,6 +4,8 @@ from typing import Literal
 
 import msgspec
 
+from ..core.directivity.library import load_directivity
+from ..core.directivity.pattern import Directivity
 from ..core.errors import SoundvaneError, require_range
 from ..core.geometry.array import MAX_SPACING_M, MicrophoneArray
 from ..core.geometry.directions import rotation
@@ -30,6 +32,12 @@ class Microphone(Table, frozen=True, kw_only=True):
 
     sensitivity_mv_pa: float | None = None
     full_scale_v: float | None = None
+    directivity: str | Directivity | None = None
+    """A built-in microphone or a file. Loading a profile puts a file's table in its place."""
+
+    @property
+    def pattern(self) -> Directivity | None:
+        return load_directivity(self.directivity) if isinstance(self.directivity, str) else self.directivity
 
     @property
     def pascal_per_full_scale(self) -> float | None:
@@ -89,6 +97,9 @@ class Profile(Table, frozen=True, kw_only=True):
     def check(self) -> None:
         """Raise SoundvaneError, naming the key, if the profile describes no usable array."""
         _ = self.array, self.microphone.pascal_per_full_scale
+        with blaming("`directivity`"):
+            if pattern := self.microphone.pattern:
+                pattern.check()
 
     def _frame(self) -> Frame:
         names = ", ".join(FRAMES)

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from ..audio.source import columns_of
 from ..errors import SoundvaneError
 from ..numeric import Array
+from .agreement import disagreement
 from .averaging import TIME_CONSTANTS_S, Averaging, IntervalMeans, RunningMean
 from .cautions import cautions
 from .estimator import PairEstimator, quantity_count
@@ -77,7 +78,19 @@ class Analyser:
     def warnings(self, averaging: Averaging = "leq") -> list[str]:
         """Every reason known so far to doubt the readings."""
         span_s = min(self.duration_s if self.finished else np.inf, self._interval_s or np.inf)
-        return self.health.warnings + cautions(self._setup, self._plan, self.reading(averaging), span_s)
+        reading = self.reading(averaging)
+        unused = [channel for number in self._setup.excluded_pairs for channel in self._setup.array.pairs[number - 1]]
+        found = self.health.without(unused).warnings + self._disagreement(averaging, reading)[1]
+        return found + cautions(self._setup, self._plan, reading, span_s)
+
+    def disagreeing_pair(self, averaging: Averaging = "leq") -> int | None:
+        """The number of the one pair that the others contradict, if there is one."""
+        return self._disagreement(averaging, None)[0]
+
+    def _disagreement(self, averaging: Averaging, reading: Reading | None) -> tuple[int | None, list[str]]:
+        # Fast is too restless to judge a pair by.
+        steady = "slow" if averaging == "fast" else averaging
+        return disagreement(self._setup, reading if reading and steady == averaging else self.reading(steady))
 
     def _microphones(self, samples: Array) -> Array:
         needed = max(self._columns) + 1

@@ -4,7 +4,10 @@ from itertools import compress
 
 import numpy as np
 
+from ..directivity.expansion import power_coefficients
+from ..errors import named
 from .bands import describe_bands
+from .estimator import LEAST_A1
 from .plan import Plan
 from .readings import Reading
 from .setup import Setup
@@ -12,6 +15,7 @@ from .setup import Setup
 UNMATCHED = "Uncalibrated: the microphones are taken to be matched."
 OUTSIDE_CALIBRATION = "Outside the calibrated range"
 NEAR_RESIDUAL = "Lp − LI is near the residual intensity index"
+NO_PATTERN = "The polar table has no usable pattern for"
 LEVEL_NOTES = {
     "relative": "Levels are relative: full scale counts as 1 Pa.",
     "nominal": "Levels are nominal: they rest on the data sheet's sensitivity.",
@@ -28,6 +32,21 @@ def standing_cautions(setup: Setup) -> list[str]:
 
 def cautions(setup: Setup, plan: Plan, reading: Reading, span_s: float) -> list[str]:
     found = standing_cautions(setup)
+    if setup.excluded_pairs:
+        found.append(f"Left out: {named('pair', setup.excluded_pairs)}. The others give the vector by least squares.")
+    if setup.estimator == "centred" and not setup.curves.matched:
+        found.append(
+            "The centred estimator needs microphones of equal polarity and phase. Calibrate to be sure of that."
+        )
+    if setup.correcting:
+        known_hz, centres_hz = setup.correcting.frequencies_hz, np.array([band.centre_hz for band in plan.bands])
+        # A pattern hardly changes in the bass, and few tables go there.
+        unknown = (np.maximum(centres_hz, 125) < known_hz[0] / 1.5) | (centres_hz > known_hz[-1] * 1.5)
+        unknown |= power_coefficients(setup.correcting, centres_hz)[:, 1] < LEAST_A1
+        if unknown.any():
+            found.append(
+                f"{NO_PATTERN} {describe_bands(compress(plan.bands, unknown))}, where the nearest one is used."
+            )
     if reading.outside_calibration.any():
         bands, (low_hz, high_hz) = (
             describe_bands(compress(plan.bands, reading.outside_calibration)),

@@ -59,3 +59,11 @@ class Corrections:
         """The worst residual index within each band; NaN where it is unknown."""
         known = self.residual_index_db.items()
         return np.array([min((db for hz, db in known if b.lower_hz < hz < b.upper_hz), default=np.nan) for b in bands])
+
+
+def alpha_beta(rear: Array) -> tuple[Array, Array]:
+    """The on-axis factors for a rear-to-front ratio b, scaled together so that a wave on the axis reads exactly."""
+    rear = rear * np.minimum(1, 0.9 / np.maximum(np.abs(rear), 1e-9))
+    alpha, beta = 1 / np.abs(1 + rear), 1 / np.abs(1 - rear)
+    scale = np.sqrt(1 / (1 - np.abs(rear) ** 2) / (alpha * beta))
+    return alpha * scale, beta * scale

@@ -2,7 +2,10 @@
 
 import numpy as np
 
+from ..directivity.expansion import power_coefficients
 from ..numeric import Array
+from .centred import CentredEstimator, centred_share
+from .corrections import alpha_beta
 from .plan import Resolution
 from .setup import Setup
 
@@ -10,42 +13,76 @@ from .setup import Setup
 VECTOR = slice(0, 3)
 PRESSURE = 3
 PAIRS = slice(4, None)
+LEAST_A1 = 0.05
 
 
 def quantity_count(setup: Setup) -> int:
     return 4 + len(setup.array.pairs)
 
 
+def pair_factors(setup: Setup, frequencies_hz: Array) -> tuple[Array, Array]:
+    """What turns a pair's power difference into I·Z0, and its power sum into p². Shapes (frequencies, pairs)."""
+    alpha, beta = setup.curves.alpha_beta_at(frequencies_hz)
+    ones = np.ones(alpha.shape)
+    if setup.correcting:
+        a = power_coefficients(setup.correcting, frequencies_hz)
+        return ones / (2 * np.maximum(a[:, 1:2], LEAST_A1)), ones / (2 * a[:, :1])
+    if setup.directivity and not setup.curves.matched:
+        alpha, beta = (ones * factor for factor in alpha_beta(setup.directivity.at(frequencies_hz)[:, -1:]))
+    return alpha * beta, 1 / (1 / (2 * alpha**2) + 1 / (6 * beta**2))
+
+
 class PairEstimator:
     """I = −αβ (|Y₊|² − |Y₋|²) / Z0 for each pair, the vector from those, and p² from the power sum.
 
-    Spectra are handled as real and imaginary parts side by side, so one square and two matrix products do
-    all of it.
+    Spectra are handled as real and imaginary parts side by side, so one square and a few matrix products do
+    all of it. Where the centred estimator is chosen, it takes over its share of the vector and of p².
     """
 
     def __init__(self, setup: Setup, resolution: Resolution) -> None:
-        frame = setup.array.frame
-        power_gain = np.abs(setup.curves.gain_at(resolution.frequencies_hz)) ** 2
-        alpha, beta = setup.curves.alpha_beta_at(resolution.frequencies_hz)
-        pair_gains = (alpha * beta, 1 / (1 / (2 * alpha**2) + 1 / (6 * beta**2)))
+        frequencies_hz, used = resolution.frequencies_hz, setup.in_use
+        power_gain = np.abs(setup.curves.gain_at(frequencies_hz)) ** 2
+        to_pairs = np.kron(np.eye(len(used)), [[-1.0], [1.0]]) / setup.air.impedance_pa_s_m
+        to_vector, to_pressure, to_pair = np.zeros((3, len(to_pairs), quantity_count(setup)))
+        to_vector[:, VECTOR] = to_pairs[:, used] @ setup.frame.reconstruction.T
+        to_pressure[:, PRESSURE] = np.repeat(used, 2) / used.sum()
+        to_pair[:, PAIRS] = to_pairs
 
-        to_pairs = np.kron(np.eye(frame.pair_count), [[-1.0], [1.0]]) / setup.air.impedance_pa_s_m
-        to_intensity, to_pressure = np.zeros((2, len(to_pairs), quantity_count(setup)))
-        to_intensity[:, VECTOR] = to_pairs @ frame.reconstruction.T
-        to_intensity[:, PAIRS] = to_pairs
-        to_pressure[:, PRESSURE] = 1 / frame.pair_count
-
-        gains = [np.repeat(power_gain * np.repeat(gain, 2, axis=1), 2, axis=1) for gain in pair_gains]
-        mixes = [np.repeat(mix, 2, axis=0) for mix in (to_intensity, to_pressure)]
+        difference, total = (
+            power_gain * np.repeat(factor, 2, axis=1) for factor in pair_factors(setup, frequencies_hz)
+        )
+        share = centred_share(setup, frequencies_hz)[:, None]
+        self._centred = CentredEstimator(setup, resolution) if share.any() else None
+        terms = [(difference * (1 - share), to_vector), (difference, to_pair), (total * (1 - share), to_pressure)]
         self._weights = resolution.weights.astype(np.float32)
-        self._passes: list[tuple[Array | None, Array]]
-        if all(np.allclose(gain, gain[0], rtol=1e-9, atol=0) for gain in gains):
-            self._passes = [(None, gains[0][0, :, None] * mixes[0] + gains[1][0, :, None] * mixes[1])]
-        else:
-            self._passes = [(gain.astype(np.float32), mix) for gain, mix in zip(gains, mixes, strict=True)]
+        self._passes = _passes(terms)
 
     def __call__(self, spectra: Array) -> Array:
+        centred = self._centred(spectra) if self._centred else None
         power = spectra.view(np.float32)
         np.square(power, out=power)
         first, *rest = [self._weights @ (power if gain is None else power * gain) @ mix for gain, mix in self._passes]
-        return np.asarray(sum(rest, first))
+        values = np.asarray(sum(rest, first))
+        if centred is not None:
+            values[..., : PRESSURE + 1] += centred
+        return values
+
+
+def _passes(terms: list[tuple[Array, Array]]) -> list[tuple[Array | None, Array]]:
+    """Merge terms (gain per bin and microphone, mix of microphones) into as few passes over the bins as possible."""
+    merged: list[tuple[Array, Array]] = []
+    for gain, mix in terms:
+        scale = np.maximum(gain.max(axis=0), 1e-300)
+        shape, mix = gain / scale, mix * scale[:, None]
+        twin = next((other for known, other in merged if np.allclose(known, shape, rtol=1e-6, atol=0)), None)
+        if twin is None:
+            merged.append((shape, mix))
+        else:
+            twin += mix
+    return [
+        (
+            None if np.allclose(shape, 1, rtol=1e-6) else np.repeat(shape, 2, axis=1).astype(np.float32),
+            np.repeat(mix, 2, axis=0),
+        )
+        for shape, mix in merged
+    ]

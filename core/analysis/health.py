@@ -1,5 +1,6 @@
 """Finding clipped, dead and non-finite channels."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 
 import numpy as np
@@ -26,6 +27,12 @@ class Health:
     dead: tuple[int, ...] = ()
     non_finite: tuple[int, ...] = ()
     silent: bool = False
+
+    def without(self, channels: Collection[int]) -> "Health":
+        clipped, dead, non_finite = (
+            tuple(c for c in each if c not in channels) for each in (self.clipped, self.dead, self.non_finite)
+        )
+        return Health(clipped, dead, non_finite, self.silent)
 
     @property
     def warnings(self) -> list[str]:

@@ -1,15 +1,20 @@
 """From averaged tables to readings: the steps that are not linear and so must follow the averaging."""
 
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
 from ..geometry.directions import length, normalised
+from ..numeric import Array
 from .averaging import Mean
 from .bands import a_weight
+from .bending import Unbender
+from .centred import centred_share
 from .estimator import PAIRS, PRESSURE, VECTOR
 from .plan import Plan
 from .readings import Levels, Reading
+from .scatter import Scatter
 from .setup import Setup
 
 # Per third-octave band, re full scale. This is near the self-noise of a good 24-bit input.
@@ -29,23 +34,24 @@ class Interpreter:
         self._outside = setup.curves.outside_range(plan.bands)
         self._least_direct_share = 10 ** ((_RESIDUAL_MARGIN_DB - setup.curves.residual_index_in(plan.bands)) / 10)
         self._window_s = plan.window_s
-        self._anisotropy = setup.array.frame.anisotropy
+        self._cc_share = 1 - centred_share(setup, centres_hz)
+        frame = setup.frame
+        self._anisotropy, self._unexplained = (
+            frame.anisotropy,
+            np.eye(frame.pair_count) - frame.axes @ frame.reconstruction,
+        )
+        self._pair_to_vector = float(np.sum(frame.reconstruction**2) / 3)
+        self._unbend = Unbender(setup, setup.correcting, plan.bands) if setup.correcting else None
+
+    @cached_property
+    def _scatter(self) -> Scatter:
+        return Scatter.of(self._setup, self._plan.bands)
 
     def reading(self, mean: Mean, start_s: float, end_s: float) -> Reading:
-        impedance = self._setup.air.impedance_pa_s_m
         table, a_row = mean.table[:-1], mean.table[-1]
-        vector = table[:, VECTOR]
-        direct_pa2 = length(vector) * impedance
-        # On axes that are not tight, the power sum depends on where the direct sound comes from.
-        along = normalised(vector)
-        pressure_pa2 = table[:, PRESSURE] - 0.75 * direct_pa2 * np.sum(along @ self._anisotropy * along, axis=1)
-        pressure_pa2 = np.maximum(pressure_pa2, 0)
-        samples = self._widths_hz * np.maximum(mean.averaged_s, self._window_s / 2)
-        variance = pressure_pa2 * np.maximum(pressure_pa2 - direct_pa2, 0) / (6 * samples * impedance**2)
-        by_band = Levels(vector, pressure_pa2, table[:, PAIRS], -vector, variance, self._quiet_pa2, impedance)
-
-        # A-weighting is exact, bin by bin, for the linear quantities. The small steps above are added to
-        # them with each band's mid-band weight.
+        by_band = self._by_band(table, mean.averaged_s)
+        # A-weighting is exact, bin by bin, for the linear quantities. The small steps that follow them are
+        # added with each band's mid-band weight.
         by_centre = by_band._weighted_sum(self._a_weights)
         rest = a_row - self._a_weights @ table
         overall_a = replace(
@@ -56,5 +62,35 @@ class Interpreter:
             _pointer_w_m2=by_centre._pointer_w_m2 - rest[VECTOR],
         )
         overall = by_band._weighted_sum(np.ones(len(table)))
-        near_residual = direct_pa2 < pressure_pa2 * self._least_direct_share
+        direct_pa2 = length(by_band.intensity_w_m2) * self._setup.air.impedance_pa_s_m
+        near_residual = direct_pa2 < by_band.pressure_pa2 * self._least_direct_share
         return Reading(self._plan.bands, by_band, overall, overall_a, start_s, end_s, self._outside, near_residual)
+
+    def _by_band(self, table: Array, averaged_s: Array) -> Levels:
+        impedance = self._setup.air.impedance_pa_s_m
+        vector, pairs = table[:, VECTOR], table[:, PAIRS][:, self._setup.in_use]
+        direct_pa2, along, pointer = length(vector) * impedance, normalised(vector), -vector
+        # On axes that are not tight, the power sum depends on where the direct sound comes from.
+        slant = 0.75 * self._cc_share * np.sum(along @ self._anisotropy * along, axis=1)
+        pressure_pa2 = np.maximum(table[:, PRESSURE] - direct_pa2 * slant, 0)
+        if self._unbend:
+            toward, expected = self._unbend(-vector * impedance, table[:, PRESSURE], self._cc_share)
+            pointer, pairs = toward / impedance, pairs + expected / impedance
+        # However short the average, a window holds about half its length of independent signal.
+        samples = self._widths_hz * np.hypot(averaged_s, self._window_s / 2)
+        # A little diffuse sound can make this difference negative, and then its size is the better guess.
+        diffuse_pa2 = np.abs(pressure_pa2 - direct_pa2)
+        powers = np.array([direct_pa2, diffuse_pa2]) * diffuse_pa2 / (samples * impedance**2)
+        return Levels(
+            intensity_w_m2=vector,
+            pressure_pa2=pressure_pa2,
+            pair_intensity_w_m2=table[:, PAIRS],
+            _pointer_w_m2=pointer,
+            _variance_w2_m4=np.sum(self._scatter.across * powers, axis=0),
+            # Where the centred estimator rules, the pairs are expected to disagree, and it does not matter.
+            _residuals_w_m2=pairs @ self._unexplained * self._cc_share[:, None],
+            _residual_variance_w2_m4=np.sum(self._scatter.residual * powers, axis=0),
+            _quiet_pa2=self._quiet_pa2,
+            _impedance_pa_s_m=impedance,
+            _pair_to_vector=self._pair_to_vector,
+        )

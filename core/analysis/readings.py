@@ -11,7 +11,7 @@ from ..numeric import REFERENCE_PA, REFERENCE_W_M2, TINY, Array, decibels
 from .bands import Band
 
 MAX_DIFFUSENESS = 0.9
-MAX_UNCERTAINTY_DEG = 35.0
+MAX_JITTER_DEG = 35.0
 _SIGMAS_FOR_95_PERCENT = np.sqrt(-2 * np.log(0.05))  # The radius of a circular Gaussian.
 
 
@@ -29,8 +29,11 @@ class Levels:
     """Along each pair's axis, shape (..., pairs)."""
     _pointer_w_m2: Array  # The vector that gives the direction: toward the source.
     _variance_w2_m4: Array  # Of each of its two components across that direction.
+    _residuals_w_m2: Array  # What no vector explains of the pairs in use.
+    _residual_variance_w2_m4: Array  # What chance alone would make of each.
     _quiet_pa2: Array
     _impedance_pa_s_m: float
+    _pair_to_vector: float  # The variance that a component of the vector gets from unit variance in every pair.
 
     @cached_property
     def intensity_level_db(self) -> Array:
@@ -60,13 +63,21 @@ class Levels:
     def uncertainty_deg(self) -> Array:
         """The radius of the ring that holds the direction 95 % of the time."""
         size = length(self._pointer_w_m2)
-        sine = _SIGMAS_FOR_95_PERCENT * np.sqrt(self._variance_w2_m4) / np.maximum(size, TINY)
+        squared = _SIGMAS_FOR_95_PERCENT**2 * self._variance_w2_m4
+        if spare := self._residuals_w_m2.shape[-1] - 3:
+            # Disagreement beyond chance is error in the pairs. Few spare pairs estimate it poorly, hence F, not χ².
+            by_chance = self._residual_variance_w2_m4 * (1 + 2 * np.sqrt(2 / spare))
+            excess = np.maximum(np.square(self._residuals_w_m2).sum(axis=-1) / spare - by_chance, 0)
+            squared = squared + min(spare * (0.05 ** (-2 / spare) - 1), 40) * excess * self._pair_to_vector
+        sine = np.sqrt(squared) / np.maximum(size, TINY)
         return np.where(size > 0, np.where(sine < 1, np.degrees(np.arcsin(np.minimum(sine, 1))), 180.0), np.nan)
 
     @cached_property
     def direction_state(self) -> Array:
         """'ok', or why the direction means nothing: 'quiet' or 'diffuse'."""
-        steady = (self.diffuseness <= MAX_DIFFUSENESS) & (self.uncertainty_deg <= MAX_UNCERTAINTY_DEG)
+        jitter = _SIGMAS_FOR_95_PERCENT * np.sqrt(self._variance_w2_m4)
+        steady = jitter <= np.sin(np.radians(MAX_JITTER_DEG)) * length(self._pointer_w_m2)
+        steady &= self.diffuseness <= MAX_DIFFUSENESS
         return np.where(self.pressure_pa2 > self._quiet_pa2, np.where(steady, "ok", "diffuse"), "quiet")
 
     @cached_property
@@ -76,7 +87,8 @@ class Levels:
     def _weighted_sum(self, weights: Array) -> "Levels":
         names = [field.name for field in fields(self) if isinstance(getattr(self, field.name), np.ndarray)]
         sums = {name: np.asarray(weights @ getattr(self, name)) for name in names}
-        sums["_variance_w2_m4"] = np.asarray(weights**2 @ self._variance_w2_m4)
+        for name in ("_variance_w2_m4", "_residual_variance_w2_m4"):
+            sums[name] = np.asarray(weights**2 @ getattr(self, name))
         return replace(self, **sums)  # type: ignore[arg-type]
 
 

@@ -1,22 +1,40 @@
 """Everything that decides what a signal reads as."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
 
 from ..air import Air
-from ..errors import SoundvaneError
+from ..directivity.pattern import Directivity
+from ..errors import SoundvaneError, named
 from ..geometry.array import MicrophoneArray
+from ..geometry.frames import Frame
+from ..numeric import Array
 from .bands import BandSet
 from .corrections import Corrections
+
+Method = Literal["corrected", "plain"]
+EstimatorName = Literal["cc", "centred"]
 
 
 @dataclass(frozen=True, eq=False)
 class Setup:
-    """An array and how to analyse it. Without `corrections`, full scale counts as 1 Pa on axis."""
+    """An array and how to analyse it. Without `corrections`, full scale counts as 1 Pa on axis.
+
+    With a `directivity`, the "corrected" method takes the level from its degree-1 term and corrects the direction;
+    "plain" is the paper's on-axis scaling. `excluded_pairs` count from 1.
+    """
 
     array: MicrophoneArray
     bands: BandSet = "octave"
     air: Air = field(default_factory=Air)
     corrections: Corrections | None = None
+    directivity: Directivity | None = None
+    method: Method = "corrected"
+    estimator: EstimatorName = "cc"
+    excluded_pairs: tuple[int, ...] = ()
 
     def __post_init__(self) -> None:
         if self.curves.gain.shape[1] != len(self.array.channels):
@@ -24,7 +42,32 @@ class Setup:
                 f"The corrections are for {self.curves.gain.shape[1]} microphones and the array has "
                 f"{len(self.array.channels)}. Use the calibration made for this array."
             )
+        if self.method not in ("corrected", "plain") or self.estimator not in ("cc", "centred"):
+            raise SoundvaneError("The method is 'corrected' or 'plain', and the estimator 'cc' or 'centred'.")
+        if stray := [pair for pair in self.excluded_pairs if not 1 <= pair <= len(self.array.pairs)]:
+            raise SoundvaneError(f"There is no pair {stray[0]}; they count from 1 to {len(self.array.pairs)}.")
+        _ = self.frame
 
-    @property
+    @cached_property
     def curves(self) -> Corrections:
         return self.corrections or Corrections.flat(len(self.array.pairs))
+
+    @property
+    def correcting(self) -> Directivity | None:
+        """The directivity, if it is being corrected for."""
+        return self.directivity if self.method == "corrected" else None
+
+    @cached_property
+    def in_use(self) -> Array:
+        """For each pair, whether it has a part in the vector."""
+        return ~np.isin(np.arange(len(self.array.pairs)) + 1, self.excluded_pairs)
+
+    @cached_property
+    def frame(self) -> Frame:
+        """The axes of the pairs in use."""
+        try:
+            return Frame.from_axes(self.array.frame.axes[self.in_use])
+        except SoundvaneError as error:
+            raise SoundvaneError(
+                f"Without {named('pair', self.excluded_pairs)} the array does not span 3D. Leave fewer out."
+            ) from error

@@ -56,3 +56,11 @@ def rotation(yaw_deg: float = 0.0, pitch_deg: float = 0.0, roll_deg: float = 0.0
     up = np.cross(front, left)
     cos, sin = np.cos(np.radians(roll_deg)), np.sin(np.radians(roll_deg))
     return np.column_stack([front, cos * left + sin * up, cos * up - sin * left])
+
+
+def circle_around(azimuth_deg: ArrayLike, elevation_deg: ArrayLike, radius_deg: float) -> Array:
+    """A closed ring of directions at `radius_deg` from one, shape (points, 3)."""
+    x, y, z = unit_vector(np.linspace(0, 360, 49), 90 - radius_deg).T
+    return np.asarray(
+        np.column_stack([z, x, y]) @ rotation(float(np.asarray(azimuth_deg)), float(np.asarray(elevation_deg))).T
+    )

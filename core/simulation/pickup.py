@@ -29,6 +29,13 @@ class Pickup:
         responses = [c.response.at(frequencies_hz) * fade * (-1 if c.inverted else 1) for c in capsules]
         self._responses = np.array(responses, dtype=np.complex64)
         self._omni_shares = np.array([capsule.omni_share for capsule in capsules])
+        # A measured pattern is kept as its difference from a cardioid, which interpolates well between angles.
+        self._measured = []
+        for directivity in dict.fromkeys(capsule.directivity for capsule in capsules if capsule.directivity):
+            angles_deg = np.array(directivity.angles_deg)
+            table = directivity.at(frequencies_hz).T - (1 + np.cos(np.radians(angles_deg)))[:, None] / 2
+            members = [index for index, capsule in enumerate(capsules) if capsule.directivity == directivity]
+            self._measured.append((table.astype(np.complex64), angles_deg, members))
 
     def of_source(self, source: Source, time_s: float) -> Array:
         total = self._wave(source.direction(time_s), source.distance_m)
@@ -64,10 +71,18 @@ class Pickup:
             ranges_m = length(rays_m)
             cosines = np.sum(self._facings * rays_m, axis=1) / ranges_m
             later_m, spreading = ranges_m - distance_m, distance_m / ranges_m
-        pattern = (self._omni_shares + (1 - self._omni_shares) * cosines)[:, None]
+        pattern = (self._omni_shares + (1 - self._omni_shares) * cosines)[:, None].astype(np.float32)
+        for table, angles_deg, members in self._measured:
+            place = np.interp(
+                np.degrees(np.arccos(np.clip(cosines[members], -1, 1))), angles_deg, range(len(angles_deg))
+            )
+            below = np.minimum(place.astype(int), len(angles_deg) - 2)
+            share = (place - below)[:, None].astype(np.float32)
+            pattern = np.broadcast_to(pattern, self._responses.shape).astype(np.complex64)
+            pattern[members] += table[below] * (1 - share) + table[below + 1] * share
         phase = np.outer(-(later_m + detour_m).astype(np.float32), self._wavenumbers)
         wave = np.empty(phase.shape, np.complex64)
         wave.real, wave.imag = np.cos(phase), np.sin(phase)
-        wave *= (pattern * spreading[:, None]).astype(np.float32)
+        wave *= pattern * spreading[:, None].astype(np.float32)
         wave *= self._responses
         return wave

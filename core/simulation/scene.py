@@ -5,6 +5,7 @@ from typing import Literal
 
 import numpy as np
 
+from ..directivity.pattern import Directivity
 from ..errors import SoundvaneError, require_range
 from ..geometry.directions import unit_vector
 from ..numeric import Array
@@ -42,11 +43,15 @@ class Response:
 
 @dataclass(frozen=True)
 class Capsule:
-    """A microphone with the pattern a + (1 − a) cos θ: `omni_share` a is 0.5 for a cardioid."""
+    """A microphone with the pattern a + (1 − a) cos θ: `omni_share` a is 0.5 for a cardioid.
+
+    With a `directivity`, that takes the cardioid's place, and `omni_share` departs from it.
+    """
 
     response: Response = Response()
     omni_share: float = 0.5
     inverted: bool = False
+    directivity: Directivity | None = None
 
 
 @dataclass(frozen=True)
@@ -118,7 +123,12 @@ class Scene:
 
 
 def faulty_capsules(
-    count: int, seed: int = 0, gain_db: float = 3.0, response_db: float = 1.5, pattern: float = 0.0
+    count: int,
+    seed: int = 0,
+    gain_db: float = 3.0,
+    response_db: float = 1.5,
+    pattern: float = 0.0,
+    directivity: Directivity | None = None,
 ) -> tuple[Capsule, ...]:
     """Capsules with gains within ±`gain_db`, a tilt and two resonances of up to ±`response_db` each, and an
     omnidirectional share within ±`pattern` of a cardioid's."""
@@ -133,5 +143,5 @@ def faulty_capsules(
             Resonance(random.uniform(3000, 10000), high * response_db),
         )
         response = Response(gain * gain_db, tilt * response_db / 4, resonances)
-        capsules.append(Capsule(response, 0.5 + share * pattern))
+        capsules.append(Capsule(response, 0.5 + share * pattern, directivity=directivity))
     return tuple(capsules)

@@ -30,7 +30,7 @@ def parse_number(cell: str) -> float | None:
 
 
 def read_rows(path: Path) -> list[Row]:
-    """The rows that are not empty, split by whichever separator the file uses, less any empty margin."""
+    """The rows that are not empty, split by whichever separator the file uses, less any empty columns."""
     text = unicodedata.normalize("NFKC", read_text(path, numbers_only=True).replace("º", "°"))
     lines = re.sub("[−–]", "-", re.sub("[\u200b\ufeff]", "", text)).split("\n")
     if len(lines) > MAX_ROWS:
@@ -50,8 +50,10 @@ def read_rows(path: Path) -> list[Row]:
         if cells:
             rows.append(Row(number, cells))
     numeric = [row.cells for row in rows if parse_number(row.cells[-1]) is not None]
-    margin = min((next(index for index, cell in enumerate(cells) if cell) for cells in numeric), default=0)
-    return [Row(row.line, row.cells[margin:] or row.cells) for row in rows]
+    empty = set(range(max(map(len, numeric), default=0))) - {
+        at for cells in numeric for at, cell in enumerate(cells) if cell
+    }
+    return [Row(row.line, [cell for at, cell in enumerate(row.cells) if at not in empty] or row.cells) for row in rows]
 
 
 def numbers_in(path: Path, row: Row, cells: list[str]) -> list[float]:

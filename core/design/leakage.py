@@ -1,0 +1,30 @@
+"""How errors of directivity leak through a frame into the vector."""
+
+import numpy as np
+from scipy.special import sph_harm_y
+
+from ..directivity.expansion import DEGREE, IDEAL, amplitude_coefficients
+from ..directivity.pattern import Directivity
+from ..geometry.frames import Frame
+from ..numeric import Array
+
+HIGHEST_DEGREE = 12
+
+
+def leakage_matrices(frame: Frame, degree: int) -> Array:
+    """Eₙᵐ for m = −n … n, shape (2n + 1, 3, 3), with orthonormal harmonics. Least squares stands in for 1/F."""
+    x, y, z = frame.axes.T
+    orders = np.arange(-degree, degree + 1)[:, None]
+    harmonics = sph_harm_y(degree, orders, np.arccos(np.clip(z, -1, 1)), np.arctan2(y, x) % (2 * np.pi))
+    return np.asarray(np.einsum("mi,ai,ib->mab", harmonics, frame.reconstruction, frame.axes))
+
+
+def leakage(frame: Frame) -> Array:
+    """G₀ … G₁₂. The odd degrees depend on the sign with which each axis is listed."""
+    return np.array([np.linalg.norm(leakage_matrices(frame, degree)) for degree in range(HIGHEST_DEGREE + 1)])
+
+
+def effective_leakage(frame: Frame, directivity: Directivity, frequencies_hz: Array) -> Array:
+    """Λ: the microphone's deviation from a cardioid, weighted by Gₙ. It ranks frames; it is not an error."""
+    deviation = amplitude_coefficients(directivity, frequencies_hz) - IDEAL
+    return np.asarray(np.linalg.norm(deviation * leakage(frame)[: DEGREE + 1], axis=1))

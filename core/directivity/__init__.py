@@ -1,0 +1,1 @@
+"""Measured polar patterns, and the files they come in."""

@@ -1,0 +1,110 @@
+"""Polar tables in dB, with the angles down or across."""
+
+import re
+from pathlib import Path
+
+import numpy as np
+
+from ..errors import SoundvaneError
+from ..geometry.directions import unit_vector
+from ..numeric import Array
+from ..storage.documents import blaming
+from ..storage.tables import Row, numbers_in, parse_number, read_rows
+from .alignment import aligned
+from .pattern import FLOOR_DB, Directivity
+
+MAX_VALUES = 200_000
+_HEADING = re.compile(
+    r"(?:[a-z_]+[ =_]*)??('?[-+]?[\d.,' ]*\d(?:e[-+]?\d+)?)[ _]*(k?)(\d*) ?(?:hz|°|deg\w*|grad)?(?: ?[(\[]?db[)\]]?)?"
+)
+
+
+def read_table(path: Path) -> Directivity:
+    header, rows = _header_and_body(
+        path, [row for row in read_rows(path) if not row.cells[0].startswith(("#", "%", "//"))]
+    )
+    if len(rows) * len(header) > MAX_VALUES:
+        raise SoundvaneError(f"{path} has more than {MAX_VALUES} values. Reduce it to third octaves.")
+    levels_db = []
+    for row in rows:
+        if len(row.cells) != len(header) + 1:
+            raise SoundvaneError(
+                f"{path}, line {row.line}: {len(row.cells) - 1} values for {len(header)} headings. Correct it."
+            )
+        cells = [re.sub(r"(?i) ?db$", "", re.sub(r"(?i)^-(inf\w*|∞)", str(FLOOR_DB), cell)) for cell in row.cells[1:]]
+        levels_db.append(numbers_in(path, row, cells))
+    across = np.array([_heading(cell) for cell in header])
+    down = np.array([_heading(row.cells[0]) for row in rows])
+    angles_across = across.min() <= 0 < down.min()
+    angles_deg, frequencies_hz, values = (
+        (across, down, np.array(levels_db)) if angles_across else (down, across, np.transpose(levels_db))
+    )
+    # Nobody measures a pattern at 1.25 Hz: "1.250" and "1,250" have a thousands separator.
+    headings = [row.cells[0] for row in rows] if angles_across else header
+    grouped = [re.fullmatch(r"(?i)\D*1?\d[.,]\d{3} ?(hz)?|20[.,]000 ?(hz)?", cell) is not None for cell in headings]
+    frequencies_hz = np.where(np.array(grouped) & (frequencies_hz.min() < 5), 1000, 1) * frequencies_hz
+    with blaming(path):
+        if not 5 <= frequencies_hz.min() <= frequencies_hz.max() <= 200_000 or np.abs(angles_deg).max() > 360:
+            raise SoundvaneError(
+                "expected angles in degrees along one side and frequencies in Hz along the other. Check the headings."
+            )
+        if (values.min() >= 0 and values.max() < 1.5) or np.abs(values).max() > 400:
+            raise SoundvaneError("the values are not in dB. Convert them: 20 lg of the amplitude.")
+        return _pattern(path.stem, frequencies_hz, angles_deg, 10 ** (values / 20))
+
+
+def _pattern(name: str, frequencies_hz: Array, angles_deg: Array, response: Array) -> Directivity:
+    if len(set(angles_deg)) < len(angles_deg):
+        raise SoundvaneError("an angle is listed twice. Keep one.")
+    if np.ptp(angles_deg) > 180:
+        once = np.unique(angles_deg % 360, return_index=True)[1]
+        return aligned(name, frequencies_hz, unit_vector(angles_deg[once], 0), response[:, once])
+    # Half a circle cannot be turned: its maximum may be a real one off the axis.
+    folded_deg = np.abs((angles_deg + 180) % 360 - 180)
+    order = np.argsort(folded_deg)
+    return Directivity.from_response(name, frequencies_hz, folded_deg[order], response[:, order])
+
+
+def _header_and_body(path: Path, rows: list[Row]) -> tuple[list[str], list[Row]]:
+    """The header is the first row of headings with a row of values under it. Titles and notes are passed over."""
+    for place, row in enumerate(rows[:-1]):
+        width = next(
+            (
+                len(later.cells)
+                for later in rows[place + 1 : place + 3]
+                if later.cells[1:] and parse_number(later.cells[-1]) is not None
+            ),
+            0,
+        )
+        header = _joined(row.cells)[-(width - 1) :] if width > 1 else []
+        if header and len(header) == width - 1 and all(_heading(cell) is not None for cell in header):
+            if len(_joined(row.cells)) > width and _heading(_joined(row.cells)[-width]) is not None:
+                break
+            if max(_heading(cell) or 0 for cell in header) < 5:
+                break
+            body = rows[place + 1 :]
+            for line in body:
+                if _heading(line.cells[0]) is None and line.cells[1:] and parse_number(line.cells[-1]) is not None:
+                    raise SoundvaneError(
+                        f"{path}, line {line.line}: {line.cells[0][:30]!r} is no angle or frequency. Correct it."
+                    )
+            return header, [line for line in body if _heading(line.cells[0]) is not None]
+    raise SoundvaneError(
+        f"{path} is no polar table: no line has a frequency for each column of values. "
+        "Give the angles in the first column, and a heading such as 1000 or 1 kHz over each other column."
+    )
+
+
+def _joined(cells: list[str]) -> list[str]:
+    """Units that a split at spaces has parted from their numbers."""
+    return re.sub(r"(?i)\0(k?hz|°|deg)(?=\0|$)", r" \1", "\0".join(cells)).split("\0")
+
+
+def _heading(cell: str) -> float | None:
+    """'30°', '1 kHz', '1k25', '12,5k'."""
+    found = _HEADING.fullmatch(cell.casefold()) if len(cell) < 40 else None
+    if found is None:
+        return None
+    digits, kilo, decimals = found.groups()
+    value = parse_number(f"{digits}.{decimals}" if decimals else digits)
+    return value * 1000 if value is not None and kilo else value
