@@ -61,7 +61,7 @@ def prepare(packages: dict[str, str], extras: str) -> None:
     say(f"Setting up {VENV}. This takes a minute or two, once.")
     steps = [
         [sys.executable, "-m", "venv", str(VENV)],
-        [str(PYTHON), "-m", "pip", "install", "-q", "-e", f".[{extras}]" if extras else "."],
+        [str(PYTHON), "-m", "pip", "install", "-q", "-e", f".[{extras}]"],
     ]
     for step in steps:
         if subprocess.call(step, cwd=ROOT, stdout=sys.stderr):

@@ -10,7 +10,7 @@ from environment import AUDIO, PYTHON, QT, X11, prepare
 
 def main() -> None:
     has_display = os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY") or os.environ.get("QT_QPA_PLATFORM")
-    prepare(AUDIO | (QT | X11 if has_display else {}), "")
+    prepare(AUDIO | (QT | X11 if has_display else {}), "sofa")
     command = [str(PYTHON), "-m", "soundvane.app", *sys.argv[1:]]
     if os.name != "nt":
         os.execv(command[0], command)

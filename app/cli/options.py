@@ -9,6 +9,8 @@ import click
 
 from ...calibration.file import load_calibration
 from ...core.analysis.bands import BandSet
+from ...core.analysis.setup import EstimatorName, Method
+from ...core.directivity.library import load_directivity
 from ...core.errors import SoundvaneError
 from ...core.storage.documents import blaming
 from ...hardware_profiles.loader import load_profile
@@ -36,9 +38,24 @@ output_options = together(
                  help="[default: table, or what the ending of -o says]"),
     click.option("-o", "--output", type=FILE, help="Write to this file, not to standard output."),
 )  # fmt: skip
+directivity_option = click.option("--directivity", metavar="D", help="cardioid, c480, a polar table or a SOFA file.")
 configuration_options = together(
     click.option("--profile", metavar="P", help=PROFILE_HELP),
     click.option("--calibration", metavar="C", help="A calibration file, or 'none' to do without a take's own."),
+    directivity_option,
+    click.option(
+        "--method",
+        type=click.Choice(["corrected", "plain"]),
+        help="Whether to correct for a known directivity.  [default: corrected]",
+    ),
+    click.option(
+        "--estimator",
+        type=click.Choice(["cc", "centred"]),
+        help="centred is for tones with reflections.  [default: cc]",
+    ),
+    click.option(
+        "--exclude-pair", "excluded_pairs", type=int, multiple=True, metavar="N", help="Leave a pair out; 0 for none."
+    ),
     click.option("--bands", type=click.Choice(["octave", "third"]), help="[default: octave]"),
 )
 air_options = together(
@@ -53,6 +70,10 @@ def configure(
     missing_profile: str,
     profile: str | None,
     calibration: str | None,
+    directivity: str | None,
+    method: Method | None,
+    estimator: EstimatorName | None,
+    excluded_pairs: tuple[int, ...],
     bands: BandSet | None,
     temperature_c: float | None,
     pressure_kpa: float | None,
@@ -64,7 +85,15 @@ def configure(
         raise SoundvaneError(f"{missing_profile} Give --profile with {PROFILE_HELP}")
     if calibration is not None:
         base = replace(base, calibration=None if calibration == "none" else load_calibration(calibration))
-    configuration = replace(base, bands=bands or base.bands, air=air_with(temperature_c, pressure_kpa, base.air))
+    configuration = replace(
+        base,
+        bands=bands or base.bands,
+        air=air_with(temperature_c, pressure_kpa, base.air),
+        directivity=load_directivity(directivity) if directivity else base.directivity,
+        method=method or base.method,
+        estimator=estimator or base.estimator,
+        excluded_pairs=tuple(sorted(set(excluded_pairs) - {0})) if excluded_pairs else base.excluded_pairs,
+    )
     if configuration.calibration:
         with blaming(calibration or "The take's own calibration (drop it with --calibration none)"):
             configuration.calibration.corrections(configuration.profile.array)

@@ -8,13 +8,14 @@ import click
 from click.core import ParameterSource
 
 from ...core.audio.writer import SampleFormat
+from ...core.directivity.library import load_directivity
 from ...core.errors import SoundvaneError
 from ...core.simulation.rendering import render
 from ...core.simulation.scene import SIGNALS, Scene, Source, faulty_capsules
 from ...core.simulation.simulator import Simulator
 from ...hardware_profiles.loader import load_profile
 from ..measurement.configuration import Configuration, air_with
-from .options import FILE, air_options, overwrite_option, profile_option, sample_format_option
+from .options import FILE, air_options, directivity_option, overwrite_option, profile_option, sample_format_option
 from .output import progress_bar, require_new, warn
 
 _SOURCE_KEYS = {
@@ -50,6 +51,7 @@ _SOURCE_KEYS = {
 @click.option("--gain-error", type=float, default=0.0, metavar="DB", help="Each capsule's gain is off by up to this.")
 @click.option("--response-error", type=float, default=0.0, metavar="DB", help="Tilts and resonances up to this.")
 @click.option("--pattern-error", type=float, default=0.0, metavar="A", help="Omnidirectional share within 0.5 ± A.")
+@directivity_option
 @click.option("--sample-rate", "sample_rate_hz", type=int, default=48_000, metavar="HZ")
 @sample_format_option
 @click.option("--seed", type=click.IntRange(min=0), default=0)
@@ -65,6 +67,7 @@ def simulate(
     gain_error: float,
     response_error: float,
     pattern_error: float,
+    directivity: str | None,
     sample_rate_hz: int,
     sample_format: SampleFormat,
     seed: int,
@@ -76,7 +79,11 @@ def simulate(
     """Write what an array would record in a simulated sound field."""
     require_new(out, overwrite)
     loaded = load_profile(profile)
-    configuration = Configuration(loaded, air=air_with(temperature_c, pressure_kpa))
+    configuration = Configuration(
+        loaded,
+        air=air_with(temperature_c, pressure_kpa),
+        directivity=load_directivity(directivity) if directivity else None,
+    )
     sources = [_parse_source(text) for text in more_sources]
     origin = click.get_current_context().get_parameter_source
     if not sources or any(origin(name) != ParameterSource.DEFAULT for name in first_source):
@@ -85,7 +92,9 @@ def simulate(
         loaded.array,
         Scene(tuple(sources), diffuse_db, self_noise_db),
         sample_rate_hz=sample_rate_hz,
-        capsules=faulty_capsules(len(loaded.array.channels), seed, gain_error, response_error, pattern_error),
+        capsules=faulty_capsules(
+            len(loaded.array.channels), seed, gain_error, response_error, pattern_error, configuration.setup.directivity
+        ),
         air=configuration.air,
         pascal_per_full_scale=loaded.microphone.pascal_per_full_scale or 1.0,
         seed=seed,

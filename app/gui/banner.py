@@ -22,7 +22,9 @@ class Banner(QWidget):
         self._more = button("", lambda: tell(self, "\n\n".join(self._messages)))
         self._dismiss = button("Dismiss", instrument.notices.clear)
         self.reconnect = button("Reconnect", self._reconnect)
-        self.setLayout(row((self.text, 1), self.reconnect, self._more, self._dismiss))
+        self.leave_out = button("", self._leave_out, "The other pairs carry on. Measure ▸ Method puts it back.")
+        self._pair: int | None = None
+        self.setLayout(row((self.text, 1), self.reconnect, self.leave_out, self._more, self._dismiss))
         self.hide()
 
     def follow(self) -> None:
@@ -40,6 +42,9 @@ class Banner(QWidget):
         set_label(self.text, "\n".join(messages[:_LINES]), role)
         set_tip(self.text, "\n".join(messages))
         self.reconnect.setVisible(bool(errors) and not self._instrument.replay)
+        self._pair = snapshot.disagreeing_pair
+        self.leave_out.setText(f"Leave out pair {self._pair}")
+        self.leave_out.setVisible(self._pair is not None)
         self._more.setText(f"{len(messages) - _LINES} more…")
         self._more.setVisible(len(messages) > _LINES)
         self._dismiss.setVisible(bool(notices))
@@ -48,3 +53,8 @@ class Banner(QWidget):
     def _reconnect(self) -> None:
         with reporting(self):
             self._instrument.start()
+
+    def _leave_out(self) -> None:
+        with reporting(self):
+            if self._pair:
+                self._instrument.leave_out(self._pair)

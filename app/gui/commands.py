@@ -84,8 +84,8 @@ class Commands:
             if path := self._ask_save("Export readings", "history" if with_history else "reading", "csv", "json"):
                 save_result(path, export.pieces("json" if path.suffix.lower() == ".json" else "csv"))
 
-    def export_picture(self, view: QWidget, name: str) -> None:
-        image = picture(view, self._instrument.caption())
+    def export_picture(self, view: QWidget, name: str, caption: str | None = None) -> None:
+        image = picture(view, self._instrument.caption() if caption is None else caption)
         if path := self._ask_save("Save a picture", name.lower().replace(" ", "-"), "png"):
             with reporting(self._window):
                 save_picture(image, path)

@@ -4,11 +4,12 @@ from pathlib import Path
 
 from PySide6.QtCore import QByteArray, QMargins, QSize, Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
-from PySide6.QtWidgets import QApplication, QDialog, QMainWindow, QWidget
+from PySide6.QtWidgets import QApplication, QDialog, QMainWindow, QStackedWidget, QTabBar, QWidget
 
 from ..measurement.instrument import Instrument
 from .banner import Banner
 from .commands import Commands
+from .designer_page import DesignerPage
 from .measure_page import MeasurePage
 from .menus import Menus
 from .theme import apply_theme
@@ -32,8 +33,16 @@ class MainWindow(QMainWindow):
             MeasurePage(instrument),
         )
         self.addToolBar(self.toolbar)
+        self.designer = DesignerPage(instrument)
+        self.tabs, self._pages = QTabBar(drawBase=False), QStackedWidget()
+        for title, page in (("Live", self.measure), ("Array designer", self.designer)):
+            self.tabs.addTab(title)
+            self._pages.addWidget(page)
+        self.tabs.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self.tabs.currentChanged.connect(self._pages.setCurrentIndex)
+        self.menuBar().setCornerWidget(self.tabs)
         centre = QWidget()
-        centre.setLayout(column(self.banner, (self.measure, 1), margin=6))
+        centre.setLayout(column(self.banner, (self._pages, 1), margin=6))
         centre.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
         self.setCentralWidget(centre)
         centre.setFocus()  # Not a number field, which would swallow the one-letter shortcuts.
@@ -80,6 +89,7 @@ class MainWindow(QMainWindow):
     def shut_down(self) -> None:
         if self._timer.isActive():
             self._timer.stop()
+            self.designer.watch.cancel()
             for dialog in self.findChildren(QDialog):
                 if dialog.isVisible():
                     dialog.reject()

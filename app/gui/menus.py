@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QMenu
 
 from .air_dialog import AirDialog
 from .help import HelpDialog
+from .method_dialog import MethodDialog
 from .recording_dialog import RecordingDialog
 from .widgets import present, reporting
 
@@ -29,6 +30,11 @@ class Menus:
         self._replay_menu = window.menuBar().addMenu("Re&play")
         self._replay(self._replay_menu)
         view = window.menuBar().addMenu("&View")
+        for index in range(window.tabs.count()):
+            self._add(
+                view, window.tabs.tabText(index), f"Ctrl+{index + 1}", partial(window.tabs.setCurrentIndex, index)
+            )
+        view.addSeparator()
         self._add(view, "Dark or light theme", "Ctrl+T", window.switch_theme)
         self._add(
             view,
@@ -58,6 +64,9 @@ class Menus:
         self._add(pictures, "The whole window…", "Ctrl+P", lambda: commands.export_picture(window, "window"))
         for view in window.measure.views:
             self._add(pictures, f"{view.title}…", "", partial(commands.export_picture, view, view.title))
+        self._add(
+            pictures, "Array designer view…", "", lambda: commands.export_picture(window.designer, "designer", "")
+        )
         menu.addSeparator()
         self._add(menu, "Quit", "Ctrl+Q", window.close)
 
@@ -73,6 +82,7 @@ class Menus:
         menu.addSeparator()
         self._add(menu, "Open a profile…", "", lambda: window.commands.choose_profile("open"))
         self._add(menu, "Edit the profile…", "", lambda: window.commands.choose_profile("edit"))
+        self._add(menu, "Method and microphone…", "Ctrl+M", lambda: present(MethodDialog(window, instrument)))
         self._add(menu, "Air…", "", lambda: present(AirDialog(window, instrument)))
 
     def _calibrate(self, menu: QMenu) -> None:

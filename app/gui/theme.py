@@ -4,9 +4,10 @@ import math
 from dataclasses import dataclass
 from functools import lru_cache
 
-import numpy as np
 from PySide6.QtGui import QColor, QPalette
 from PySide6.QtWidgets import QApplication
+
+from ..reports.svg import mix
 
 
 @dataclass(frozen=True)
@@ -132,12 +133,6 @@ def faded(colour: str | QColor, opacity: float) -> QColor:
     return result
 
 
-def ramp_colour(share: float, stops: tuple[str, ...]) -> QColor:
-    """The colour `share` of the way along evenly spaced `stops`."""
-    table = np.array([(colour.red(), colour.green(), colour.blue()) for colour in map(QColor, stops)])
-    return QColor(*(int(np.interp(share, np.linspace(0, 1, len(stops)), column)) for column in table.T))
-
-
 @lru_cache(maxsize=256)
 def frequency_colour(frequency_hz: float, theme: Theme) -> QColor:
-    return ramp_colour(math.log(frequency_hz / 25) / math.log(20_000 / 25), theme.ramp)
+    return QColor(mix(theme.ramp, math.log(frequency_hz / 25) / math.log(20_000 / 25)))

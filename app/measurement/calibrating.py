@@ -13,13 +13,14 @@ from msgspec.structs import replace
 
 from ...calibration import signals
 from ...calibration.file import Calibration, save_calibration
-from ...calibration.judge import Verdict, judge
+from ...calibration.judge import Verdict, judge, recording_fault
 from ...calibration.reference import calibrator_tone
 from ...calibration.response import TakeResponse, measure
-from ...calibration.takes import Campaign, FacingTake, Gate, QuickMatch, Takes
+from ...calibration.takes import Campaign, FacingTake, Gate, Polar, PolarStep, QuickMatch, Takes
 from ...core.analysis.offline import Progress
 from ...core.audio.live import LiveSource
 from ...core.audio.writer import AudioWriter
+from ...core.directivity.pattern import Directivity
 from ...core.errors import SoundvaneError
 from ...core.numeric import Array
 from ...core.storage.atomic import replacing
@@ -78,12 +79,19 @@ class Judged:
 class CalibrationSession:
     """Methods that take `progress` block until their take is done: run them as jobs, one at a time.
 
-    Without `open_live`, it is a rehearsal on the simulator. Without `output_channel`, the user plays the signal.
+    Without `open_live`, it is a rehearsal on capsules with the `simulated` pattern. Without `output_channel`, the
+    user plays the signal.
     """
 
-    def __init__(self, campaign: Campaign, open_live: LiveOpener | None, output_channel: int | None) -> None:
+    def __init__(
+        self,
+        campaign: Campaign,
+        open_live: LiveOpener | None,
+        output_channel: int | None,
+        simulated: Directivity | None = None,
+    ) -> None:
         self.campaign = campaign
-        self.rehearsal = None if open_live else Rehearsal(campaign)
+        self.rehearsal = None if open_live else Rehearsal(campaign, simulated)
         self.plays = output_channel is not None or self.rehearsal is not None
         self.level_db = QUIET_DB
         self.judged: dict[tuple[Kind, int], Judged] = {}
@@ -121,14 +129,26 @@ class CalibrationSession:
         """A good take replaces the listed one. Every file stays in the folder."""
         if self.rehearsal:
             self.rehearsal.face(channel)
-        entry = FacingTake(file=self.record_signal(f"{kind}-{channel:02}", progress), facing=channel)
+        entry = FacingTake(file=self._record_signal(f"{kind}-{channel:02}", progress), facing=channel)
         judged = self._judge(kind, entry)
         if not judged.verdict.faults:
             changes = {kind: tuple({**self.entries(kind), channel: entry}.values())}
             self.update(**changes)
         return judged
 
-    def record_signal(self, stem: str, progress: Progress) -> str:
+    def record_polar_step(self, channel: int, angle_deg: float, progress: Progress) -> None:
+        """A step on another channel than before starts a new table."""
+        if self.rehearsal:
+            self.rehearsal.turn(channel, angle_deg)
+        name, polar = self._record_signal(f"polar-{angle_deg:03.0f}", progress), self.campaign.takes.polar
+        if fault := recording_fault(self.campaign, measure(self.campaign, FacingTake(file=name, facing=channel))):
+            raise SoundvaneError(fault)
+        kept = (
+            [step for step in polar.step if step.angle_deg != angle_deg] if polar and polar.channel == channel else []
+        )
+        self.update(polar=Polar(channel=channel, step=(*kept, PolarStep(file=name, angle_deg=angle_deg))))
+
+    def _record_signal(self, stem: str, progress: Progress) -> str:
         """Record the loudspeaker."""
         rate_hz = self._source().sample_rate_hz
         if self.campaign.takes.gate:

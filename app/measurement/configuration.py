@@ -10,10 +10,11 @@ from ...calibration.file import Calibration
 from ...core.air import Air
 from ...core.analysis.bands import BandSet
 from ...core.analysis.corrections import Corrections
-from ...core.analysis.setup import Setup
+from ...core.analysis.setup import EstimatorName, Method, Setup
 from ...core.audio.recording import Recording
 from ...core.audio.take import sidecar_path
 from ...core.capture.host_apis import same_device
+from ...core.directivity.pattern import Directivity
 from ...core.geometry.frames import FRAMES
 from ...core.storage.documents import blaming, from_document, to_document
 from ...hardware_profiles import schema
@@ -27,6 +28,10 @@ class _Stored(msgspec.Struct):
     bands: BandSet
     air: Air
     calibration: dict[str, Any] | None = None
+    directivity: Directivity | None = None
+    method: Method = "corrected"
+    estimator: EstimatorName = "cc"
+    excluded_pairs: tuple[int, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +40,11 @@ class Configuration:
     bands: BandSet = "octave"
     air: Air = field(default_factory=Air)
     calibration: Calibration | None = None
+    directivity: Directivity | None = None
+    """Chosen by the user, before the calibration's and the profile's."""
+    method: Method = "corrected"
+    estimator: EstimatorName = "cc"
+    excluded_pairs: tuple[int, ...] = ()
 
     @cached_property
     def setup(self) -> Setup:
@@ -42,12 +52,42 @@ class Configuration:
         corrections = Corrections.flat(len(array.pairs), self.profile.microphone.pascal_per_full_scale)
         if self.calibration:
             corrections = self.calibration.corrections(array)
-        return Setup(array, self.bands, self.air, corrections)
+        measured = self.calibration.directivity if self.calibration else None
+        directivity = self.directivity or measured or self.profile.microphone.pattern
+        return Setup(
+            array, self.bands, self.air, corrections, directivity, self.method, self.estimator, self.excluded_pairs
+        )
+
+    @property
+    def declared_pattern(self) -> Directivity | None:
+        """What the microphones are said to be, and so what the simulator's are."""
+        return self.directivity or self.profile.microphone.pattern
+
+    @property
+    def method_in_use(self) -> Method:
+        """Without a directivity there is nothing to correct for."""
+        return "corrected" if self.setup.correcting else "plain"
+
+    @property
+    def method_in_words(self) -> str:
+        pattern = self.setup.directivity
+        method = f"corrected for {pattern.name}" if pattern and self.setup.correcting else "plain method"
+        return f"{'centred' if self.estimator == 'centred' else 'C-C'}, {method}"
 
     def stored(self) -> dict[str, Any]:
         """What a take keeps, so that it can be analysed as it was measured, with no other file."""
         profile = to_document(self.profile, schema.FORMAT, schema.VERSION)
-        stored = _Stored(profile, self.bands, self.air, self.calibration.document() if self.calibration else None)
+        calibration = self.calibration.document() if self.calibration else None
+        stored = _Stored(
+            profile,
+            self.bands,
+            self.air,
+            calibration,
+            self.directivity,
+            self.method,
+            self.estimator,
+            self.excluded_pairs,
+        )
         return dict(msgspec.to_builtins(stored))
 
     @classmethod
@@ -60,7 +100,9 @@ class Configuration:
             profile = from_document(stored.profile, Profile, schema.FORMAT, schema.VERSION)
             profile.check()
             calibration = Calibration.from_document(stored.calibration) if stored.calibration else None
-        return cls(profile, stored.bands, stored.air, calibration)
+            if stored.directivity:
+                stored.directivity.check()
+        return cls(**{**msgspec.structs.asdict(stored), "profile": profile, "calibration": calibration})
 
     def device_warnings(self, device: str | None) -> list[str]:
         """A calibration includes the gains of the interface that it was made on."""
@@ -71,9 +113,15 @@ class Configuration:
 
     def describe(self) -> dict[str, Any]:
         """The settings that every result carries."""
+        microphone, pattern = self.profile.microphone, self.setup.directivity
+        brief = msgspec.structs.replace(microphone, directivity=microphone.pattern.name if microphone.pattern else None)
         return {
             "profile": self.profile.name,
-            "profile_definition": msgspec.to_builtins(self.profile),
+            "profile_definition": msgspec.to_builtins(msgspec.structs.replace(self.profile, microphone=brief)),
+            "estimator": self.estimator,
+            "method": self.method_in_use,
+            "directivity": pattern.name if pattern else None,
+            "excluded_pairs": self.excluded_pairs,
             "calibration": self.calibration and {key: getattr(self.calibration, key) for key in _CALIBRATION_FACTS},
             "bands": self.bands,
             "temperature_c": self.air.temperature_c,

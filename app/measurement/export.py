@@ -59,7 +59,7 @@ def csv_header(pair_count: int) -> list[str]:
         *("start_s", "end_s", "band", "nominal_hz", *_NUMBERS, "direction_state", "flags"),
         *(f"intensity_{axis}_w_m2" for axis in "xyz"),
         *(f"pair_{pair}_w_m2" for pair in range(1, pair_count + 1)),
-        *("averaging", "calibrated", "level_basis", "profile", "format_version", "warnings"),
+        *("averaging", "calibrated", "level_basis", "estimator", "method", "profile", "format_version", "warnings"),
     ]
 
 
@@ -74,7 +74,8 @@ def csv_rows(
             " ".join(row.get("flags", ())),
             *row["intensity_w_m2"],
             *(row["pair_intensity_w_m2"] if with_pairs else ()),
-            *(averaging, curves.matched, curves.level_basis, configuration.profile.name, VERSION),
+            *(averaging, curves.matched, curves.level_basis, configuration.estimator, configuration.method_in_use),
+            *(configuration.profile.name, VERSION),
             " | ".join(warnings) if index == 0 else "",
         ]
 
@@ -97,7 +98,11 @@ class Export:
     def _json(self) -> Iterator[str]:
         curves = self.configuration.setup.curves
         settings = {**self.settings, "averaging": self.averaging, **self.configuration.describe()}
-        state = {"calibrated": curves.matched, "level_basis": curves.level_basis}
+        state = {
+            "calibrated": curves.matched,
+            "level_basis": curves.level_basis,
+            "method": self.configuration.method_in_use,
+        }
         text = result_json(FORMAT, VERSION, self.warnings, settings, **state, **entry(self.reading))
         if self.series is None:
             yield text
@@ -118,7 +123,8 @@ class Export:
     def _table(self) -> Iterator[str]:
         curves = self.configuration.setup.curves
         state = "calibrated" if curves.matched else "uncalibrated"
-        yield f"{self.title}: {self.configuration.profile.name}, {state}. {LEVEL_NOTES.get(curves.level_basis, '')}\n"
+        yield f"{self.title}: {self.configuration.profile.name}, {self.configuration.method_in_words}, {state}."
+        yield f" {LEVEL_NOTES.get(curves.level_basis, '')}".rstrip() + "\n"
         header = ["LI dB", "Lp dB", "Azimuth °", "Elevation °", "± °", "Diffuseness"]
         if self.series is not None:
             yield "\nOverall (Z) per interval; CSV and JSON have every band\n"

@@ -13,9 +13,11 @@ from ...calibration.file import load_calibration
 from ...core.air import Air
 from ...core.analysis.bands import describe_bands, make_bands
 from ...core.analysis.readings import Levels, Reading
+from ...core.analysis.setup import EstimatorName, Method
 from ...core.audio.live import LiveSource
 from ...core.audio.recording import Recording
 from ...core.capture.interface import Interface
+from ...core.directivity.library import load_directivity
 from ...core.errors import SoundvaneError
 from ...core.geometry.directions import angles_deg
 from ...core.simulation.device import SimulatedDevice
@@ -29,7 +31,7 @@ from .feeds import LiveFeed
 from .replay import Replay
 from .run import Snapshot
 from .settings import load_settings, save_settings
-from .staging import make_simulator, scene_from
+from .staging import make_simulator, restage, scene_from
 from .taping import Taping, recordings_folder, timestamp, unused_path
 
 
@@ -45,7 +47,15 @@ class Instrument:
             self.settings = msgspec.structs.replace(self.settings, profile="tf24")
             profile = load_profile("tf24")
         air = Air(self.settings.temperature_c, self.settings.pressure_kpa)
-        self._live_configuration = self.configuration = Configuration(profile, self.settings.bands, air)
+        settings, directivity = self.settings, None
+        try:
+            directivity = load_directivity(settings.directivity) if settings.directivity else None
+        except SoundvaneError as error:
+            self.notices.append(f"{error} Its directivity is not corrected for.")
+        self.configuration = Configuration(
+            profile, settings.bands, air, None, directivity, settings.method, settings.estimator
+        )
+        self._live_configuration = self.configuration
         self.selection: tuple[int, ...] = ()
         self.replay: Replay | None = None
         self.taping: Taping | None = None
@@ -133,7 +143,7 @@ class Instrument:
             own = self._own_configuration()
             # Nothing says that a file without a sidecar was made with the calibrated microphones.
             stored, notice = Configuration.of(recording), None
-            configuration = stored or replace(own, calibration=None)
+            configuration = stored or replace(own, calibration=None, excluded_pairs=())
             if keep_profile:
                 configuration = self._with_profile(configuration, own.profile)
             elif not stored and (fitting := better_fitting_frame(own.profile, len(recording.channels))):
@@ -177,6 +187,28 @@ class Instrument:
             self._keep(calibration=name)
         self._configure(configuration)
 
+    def set_method(
+        self, directivity: str | None, method: Method, estimator: EstimatorName, excluded_pairs: tuple[int, ...]
+    ) -> None:
+        """`directivity` is a built-in microphone or a file; '' for none, and None to leave it as it is."""
+        self.require_idle("change the method")
+        before = self.configuration.directivity
+        pattern = before if directivity is None else load_directivity(directivity) if directivity else None
+        configuration = replace(
+            self.configuration, directivity=pattern, method=method, estimator=estimator, excluded_pairs=excluded_pairs
+        )
+        _ = configuration.setup
+        self._configure(configuration, reopen=self.simulated and pattern != before)
+        self._keep(
+            directivity=self.settings.directivity if directivity is None else directivity,
+            method=method,
+            estimator=estimator,
+        )
+
+    def leave_out(self, pair: int) -> None:
+        now = self.configuration
+        self.set_method(None, now.method, now.estimator, tuple(sorted({*now.excluded_pairs, pair})))
+
     def set_bands(self, bands: Any) -> None:
         self._configure(replace(self.configuration, bands=bands))
         self.selection = ()
@@ -202,8 +234,8 @@ class Instrument:
         self.settings = msgspec.structs.replace(self.settings, simulator=settings)
         if "faulty_capsules" in changes:
             self.start()
-        elif isinstance(device := self.engine.live, SimulatedDevice):
-            device.simulator.scene = scene_from(settings, device.simulator.time_s)
+        else:
+            self.engine.submit(lambda: restage(self.engine.live, settings))
 
     def reset(self) -> None:
         self._configure(self.configuration)
@@ -224,12 +256,13 @@ class Instrument:
     def caption(self) -> str:
         """What a picture of the views needs to be understood."""
         shown = self.snapshot
-        facts = (
+        facts: tuple[str, ...] = (
             shown.feed.name if shown.feed else "",
             self.configuration.profile.name,
             shown.averaging.title(),
             self.scope,
         )
+        facts += (self.configuration.method_in_words,)
         return " · ".join(filter(None, facts)) + ". " + " ".join(shown.warnings)
 
     def close(self) -> None:
@@ -252,7 +285,7 @@ class Instrument:
 
     def _with_profile(self, configuration: Configuration, profile: Profile) -> Configuration:
         """A calibration that does not fit the new wiring is dropped, and the state says so."""
-        changed = replace(configuration, profile=profile)
+        changed = replace(configuration, profile=profile, excluded_pairs=())
         return changed if profile.array.pairs == configuration.setup.array.pairs else replace(changed, calibration=None)
 
     def _with_remembered_calibration(self, configuration: Configuration) -> Configuration:

@@ -3,7 +3,8 @@
 import numpy as np
 
 from ...calibration.takes import Campaign
-from ...core.geometry.directions import angles_deg, normalised
+from ...core.directivity.pattern import Directivity
+from ...core.geometry.directions import angles_deg, normalised, rotation, unit_vector
 from ...core.numeric import Array
 from ...core.simulation.device import SimulatedDevice
 from ...core.simulation.scene import Capsule, Echo, Resonance, Response, Scene, Source
@@ -19,7 +20,7 @@ _REFERENCE_FULL_SCALE_PA = 40.0
 
 
 class Rehearsal:
-    def __init__(self, campaign: Campaign) -> None:
+    def __init__(self, campaign: Campaign, directivity: Directivity | None) -> None:
         self._campaign, self._random = campaign, np.random.default_rng(0)
         array, reference = campaign.array, campaign.takes.reference
         full_scale_pa = campaign.profile.microphone.pascal_per_full_scale or 1.0
@@ -27,7 +28,7 @@ class Rehearsal:
         self._simulator = Simulator(
             array,
             Scene(),
-            capsules=window_capsules(array),
+            capsules=window_capsules(array, directivity),
             air=campaign.air,
             pascal_per_full_scale=full_scale_pa,
             reference=(reference.channel, omni) if reference else None,
@@ -41,6 +42,12 @@ class Rehearsal:
         """Turn a microphone to the loudspeaker, to within a degree or so."""
         array = self._campaign.array
         self.point(array.facings[array.channels.index(channel)] + self._random.normal(0, 0.01, 3))
+
+    def turn(self, channel: int, angle_deg: float) -> None:
+        """Turn a microphone away from the loudspeaker."""
+        array = self._campaign.array
+        front = rotation(*map(float, angles_deg(array.facings[array.channels.index(channel)])))
+        self.point(front @ unit_vector(angle_deg, 0))
 
     def point(self, direction: Array) -> None:
         takes, (azimuth, elevation) = self._campaign.takes, map(float, angles_deg(direction))

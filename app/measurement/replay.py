@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from ...core.analysis.agreement import disagreement
 from ...core.analysis.offline import Progress, Result, analyse
 from ...core.audio.recording import Recording
 from .configuration import Configuration
@@ -32,6 +33,7 @@ class Replay:
             return live
         result = self.span_job.result
         reading, warnings = (result.reading, result.warnings) if result else (None, [])
+        live = replace(live, disagreeing_pair=disagreement(self._configuration.setup, reading)[0] if reading else None)
         return replace(
             live,
             reading=reading,

@@ -35,6 +35,7 @@ class Snapshot:
     peaks_db: Array | None = None
     truth: Array | None = None
     error: str | None = None
+    disagreeing_pair: int | None = None
 
 
 class Run:
@@ -50,6 +51,7 @@ class Run:
         self._first_frame: int | None = None
         self._warnings: list[str] = []
         self._health = Health()
+        self._disagreeing: int | None = None
         self._warned_at_s = -_WARNINGS_EVERY_S
 
     def process(self, block: Block) -> list[Reading]:
@@ -83,6 +85,7 @@ class Run:
         if thorough or analyser.duration_s >= self._warned_at_s + _WARNINGS_EVERY_S:
             self._warned_at_s, self._health = analyser.duration_s, analyser.health
             self._warnings = self.warnings(averaging=averaging)
+            self._disagreeing = analyser.disagreeing_pair(averaging)
         reading = analyser.reading(averaging) if analyser.has_reading else None
         if reading and (
             not self._history or reading.end_s // HISTORY_STEP_S > self._history[-1].end_s // HISTORY_STEP_S
@@ -98,4 +101,5 @@ class Run:
             self._health,
             self._meters.levels_db[self._columns],
             self._feed.truth(),
+            disagreeing_pair=self._disagreeing,
         )

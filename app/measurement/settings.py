@@ -14,6 +14,7 @@ from msgspec import Meta
 from ...core.air import PRESSURE_RANGE_KPA, TEMPERATURE_RANGE_C
 from ...core.analysis.averaging import Averaging
 from ...core.analysis.bands import BandSet
+from ...core.analysis.setup import EstimatorName, Method
 from ...core.audio.writer import SampleFormat
 from ...core.errors import SoundvaneError
 from ...core.storage.documents import write_json
@@ -57,6 +58,9 @@ class Settings(msgspec.Struct, frozen=True, kw_only=True):
     source: Literal["simulator", "device"] = "simulator"
     device: Device | None = None
     calibration: str = ""
+    directivity: str = ""
+    method: Method = "corrected"
+    estimator: EstimatorName = "cc"
     recordings_folder: str = ""
     sample_format: SampleFormat = "pcm24"
     pre_roll_s: Annotated[float, Meta(ge=0, le=MAX_PRE_ROLL_S)] = 3.0

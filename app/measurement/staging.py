@@ -4,7 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...core.directivity.pattern import Directivity
 from ...core.geometry.array import MicrophoneArray
+from ...core.simulation.device import SimulatedDevice
 from ...core.simulation.scene import Capsule, Scene, Source, faulty_capsules
 from ...core.simulation.simulator import Simulator
 from .configuration import Configuration
@@ -34,9 +36,16 @@ def scene_from(settings: SimulatorSettings, now_s: float = 0.0) -> Scene:
     return Scene((source, *hum), settings.diffuse_db or None, SELF_NOISE_DB)
 
 
-def window_capsules(array: MicrophoneArray) -> tuple[Capsule, ...]:
-    """Always the same faults, so that a rehearsed calibration keeps fitting them."""
-    return faulty_capsules(len(array.channels), pattern=0.004)
+def window_capsules(
+    array: MicrophoneArray, directivity: Directivity | None, faulty: bool = True
+) -> tuple[Capsule, ...]:
+    """The faults are always the same, so that a rehearsed calibration keeps fitting them."""
+    count = len(array.channels)
+    return (
+        faulty_capsules(count, pattern=0.004, directivity=directivity)
+        if faulty
+        else (Capsule(directivity=directivity),) * count
+    )
 
 
 def make_simulator(configuration: Configuration, settings: SimulatorSettings, scene: Scene, seed: int = 0) -> Simulator:
@@ -44,8 +53,14 @@ def make_simulator(configuration: Configuration, settings: SimulatorSettings, sc
     return Simulator(
         array,
         scene,
-        capsules=window_capsules(array) if settings.faulty_capsules else None,
+        capsules=window_capsules(array, configuration.declared_pattern, settings.faulty_capsules),
         air=configuration.air,
         pascal_per_full_scale=configuration.profile.microphone.pascal_per_full_scale or 1.0,
         seed=seed,
     )
+
+
+def restage(source: object, settings: SimulatorSettings) -> None:
+    """Change the scene of a running source, if it is the simulator."""
+    if isinstance(source, SimulatedDevice):
+        source.simulator.scene = scene_from(settings, source.simulator.time_s)

@@ -38,6 +38,7 @@ def facts(calibration: Calibration) -> dict[str, str]:
         "Reference": calibration.reference,
         "Valid": "{:.0f} Hz to {:.0f} Hz".format(*calibration.valid_hz),
         "Reversal check": verdict,
+        "Polar table": calibration.directivity.name if calibration.directivity else "",
         "Quick matches": "\n".join(
             f"{trim.date[:10]}, up to {np.abs(trim.change_db).max():.2f} dB" for trim in calibration.trims
         ),

@@ -6,6 +6,7 @@ from jack_rig import DEVICE
 
 from soundvane.app.gui.wizard.wizard import CalibrationWizard
 from soundvane.calibration import calibrate, load_calibration
+from soundvane.core import load_directivity
 from soundvane.hardware_profiles.schema import Device
 from support import RATE, SPEED, array_of, cli, cli_json, error_deg, pink, refusal, shown, toward
 
@@ -161,3 +162,24 @@ def test_calibrate_and_analyze_on_the_command_line(tmp_path):
     (tmp_path / "p.toml").write_text('frame = "tf6"\nchannels = [[1, 2], [4, 3], [5, 6]]')
     assert "other wiring: its pair 2 is on channels [3, 4]" in refusal(*command, tmp_path / "p.toml")
     assert "other wiring: 6 microphones" in refusal(*command, "tf12")
+
+
+def test_the_wizard_measures_a_polar_table(faulty, until, tmp_path):
+    faulty.instrument.set_method("c480", "corrected", "cc", ())
+    driver = Driver(faulty, until, tmp_path)
+    driver.wizard.page.reference.click()
+    driver.press(driver.on_to("Takes").rest)
+    checks = driver.on_to("Verification")
+    driver.press(checks.record)
+    driver.press(checks.record)
+    polar = driver.on_to("Polar table")
+    polar.step.choose(30)
+    assert "The table is complete" in driver.press(polar.rest)
+    path = driver.on_to("Save").path
+    driver.next()
+    measured, hz = load_calibration(path).directivity, np.array([1000, 8000, 16_000])
+    true = load_directivity("c480")
+    thirds = [np.sqrt(np.mean(true.at(centre * np.geomspace(0.891, 1.122, 21)) ** 2, axis=0)) for centre in hz]
+    expected = [np.interp(measured.angles_deg, true.angles_deg, row) for row in thirds]
+    np.testing.assert_allclose(measured.at(hz), expected, atol=0.04)
+    assert calibrate(path.with_name("TAKES.toml")).directivity == measured

@@ -5,13 +5,14 @@ from PySide6.QtCore import QRectF, Qt, Signal
 from PySide6.QtGui import QColor, QLinearGradient, QMouseEvent
 
 from ....core.analysis.readings import Reading
-from ....core.geometry.directions import angles_deg
+from ....core.geometry.directions import angles_deg, circle_around
 from ....core.numeric import Array
 from ...measurement.run import HISTORY_STEP_S
+from ...reports.globe import Globe
 from ..theme import Theme, faded, frequency_colour
 from .canvas import LEFT, RIGHT, Canvas, Layer, Pad
 from .display import Display
-from .globe import Globe
+from .graticule import draw_grid, draw_labels
 
 _TRAIL_S, _TRAIL_STEP = 3.0, 2
 _RANGE_DB = 40.0
@@ -58,6 +59,9 @@ class DirectionMap(Canvas):
             _draw_truth(pad, theme, np.array([self.width() - 12, 28]), 7)
             pad.write(self.width() - 26, 28, "true source", theme.muted, RIGHT)
         if (levels := self._display.levels) and self._display.has_direction:
+            ring = circle_around(levels.azimuth_deg, levels.elevation_deg, min(float(levels.uncertainty_deg), 89))
+            for piece in globe.outline(*angles_deg(ring)):
+                pad.curve(piece, theme.text)
             _draw_sight(pad, theme, globe.project(levels.azimuth_deg, levels.elevation_deg))
 
     def _dots(self, reading: Reading, globe: Globe, theme: Theme) -> list[tuple[float, float, float, QColor]]:
@@ -85,8 +89,8 @@ class DirectionMap(Canvas):
                 pad.dot(x, y, 1 + 2 * strength, faded(colour, 0.45 * freshness))
 
     def _draw_grid(self, pad: Pad, theme: Theme) -> None:
-        self.globe.draw_grid(pad, theme)
-        self.globe.draw_labels(pad, theme)
+        draw_grid(self.globe, pad, theme)
+        draw_labels(self.globe, pad, theme)
         bar = QRectF(4, self.height() - 22, 110, 6)
         gradient = QLinearGradient(bar.topLeft(), bar.topRight())
         for index, colour in enumerate(theme.ramp):
@@ -95,7 +99,7 @@ class DirectionMap(Canvas):
         pad.write(bar.left(), bar.bottom() + 9, "25 Hz", theme.muted, LEFT, 10)
         pad.write(bar.right(), bar.bottom() + 9, "20 kHz", theme.muted, RIGHT, 10)
         _draw_sight(pad, theme, np.array([self.width() - 12, 10]), 0.45)
-        pad.write(self.width() - 26, 10, "readout", theme.muted, RIGHT)
+        pad.write(self.width() - 26, 10, "readout, 95 % ring", theme.muted, RIGHT)
 
 
 def _draw_sight(pad: Pad, theme: Theme, point: Array, scale: float = 1.0) -> None:

@@ -40,11 +40,12 @@ class Readout(Card):
             "Error",
             "The angle between the readout and the simulated source.\nA moving source runs ahead of the average.",
         )
-        self.averaging, self.scope = yielding(label("", "heading")), yielding(label("", "hint", wrap=True))
+        self.averaging, self.scope = yielding(label("", "heading")), yielding(label("", "hint"))
+        self.method = yielding(label("", "caption"))
         tiles = (self.azimuth, self.elevation, self.intensity, self.pressure, self.diffuseness, self.error)
         self.setLayout(
             row(
-                (column(None, self.averaging, self.scope, None, spacing=2), 1),
+                (column(None, self.averaging, self.scope, self.method, None, spacing=1), 1),
                 *((tile, 1) for tile in tiles),
                 margin=8,
             )
@@ -56,6 +57,9 @@ class Readout(Card):
         span = f"Leq, {reading.end_s - reading.start_s:.1f} s" if reading else "Leq"
         set_label(self.averaging, span if snapshot.averaging == "leq" else snapshot.averaging.title())
         set_label(self.scope, display.scope)
+        method = snapshot.configuration.method_in_words if snapshot.configuration else ""
+        set_label(self.method, method.replace("corrected for", "for"))
+        set_tip(self.method, method)
         self._show_error(display)
         if levels is None:
             for tile in (self.azimuth, self.elevation, self.intensity, self.pressure, self.diffuseness):
@@ -68,7 +72,9 @@ class Readout(Card):
             azimuth_deg, elevation_deg = float(levels.azimuth_deg), float(levels.elevation_deg)
             side = "left" if azimuth_deg > 0 else "right"
             sector = ("front", f"front {side}", side, f"back {side}", "back")[round(abs(azimuth_deg) / 45)]
-            self.azimuth.show_value(number(azimuth_deg, 1, "°"), sector)
+            self.azimuth.show_value(
+                number(azimuth_deg, 1, "°"), f"{sector}, ± {number(float(levels.uncertainty_deg), 1, '°')}"
+            )
             height = "level" if abs(elevation_deg) < 5 else "above" if elevation_deg > 0 else "below"
             self.elevation.show_value(number(elevation_deg, 1, "°"), height)
         flagged = ", has flagged bands" if display.doubts else ""

@@ -135,4 +135,6 @@ class EquipmentPage(Page):
             return instrument.live_opener(channels, output_channel)()
 
         output = round(self.output.value()) or None
-        self.state.session = CalibrationSession(campaign, open_live if instrument.device else None, output)
+        self.state.session = CalibrationSession(
+            campaign, open_live if instrument.device else None, output, instrument.configuration.declared_pattern
+        )

@@ -10,12 +10,13 @@ from .checks import LevelPage, WiringPage
 from .equipment import EquipmentPage
 from .levels import ReferencePage
 from .page import Page, State
+from .polar import PolarPage
 from .results import ProofPage, ReviewPage, SavePage
 from .takes import QuickMatchPage, TakesPage, VerificationPage
 
 _PAGES = (
     *(EquipmentPage, WiringPage, LevelPage, ReferencePage, TakesPage, QuickMatchPage),
-    *(ReviewPage, VerificationPage, ProofPage, SavePage),
+    *(ReviewPage, VerificationPage, ProofPage, PolarPage, SavePage),
 )
 
 

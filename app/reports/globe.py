@@ -5,14 +5,12 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ....core.numeric import Array
-from ..theme import Theme
-from .canvas import LEFT, RIGHT, Pad
+from ...core.numeric import Array
 
 
 class Globe:
-    def __init__(self, width: float, height: float) -> None:
-        half_width = max(10.0, min(width / 2 - 36, height - 30))
+    def __init__(self, width: float, height: float, margin: tuple[float, float] = (36, 15)) -> None:
+        half_width = max(10.0, min(width / 2 - margin[0], height - 2 * margin[1]))
         self.centre = np.array([width / 2, height / 2])
         self.radii = np.array([half_width, half_width / 2])
 
@@ -36,30 +34,3 @@ class Globe:
         cuts = np.flatnonzero(np.abs(np.diff(azimuth_deg)) > 180) + 1
         points = self.project(azimuth_deg, elevation_deg)
         return [points[start:stop] for start, stop in pairwise([0, *cuts, len(points)])]
-
-    def draw_grid(self, pad: Pad, theme: Theme) -> None:
-        for azimuth in range(-180, 181, 45):
-            strong = azimuth % 180 == 0
-            pad.curve(self.project(azimuth, np.linspace(-90, 90, 61)), theme.grid, 1.6 if strong else 0.8)
-        for elevation in range(-60, 61, 30):
-            pad.curve(self.project(np.linspace(-180, 180, 61), elevation), theme.grid, 0.8 if elevation else 1.6)
-
-    def draw_labels(self, pad: Pad, theme: Theme, degrees: bool = True) -> None:
-        for text, azimuth, elevation, shift in (
-            ("Front", 0, 0, (0, -10)),
-            ("Left", 90, 0, (0, -10)),
-            ("Right", -90, 0, (0, -10)),
-            ("Back", 180, 0, (-19, 0)),
-            ("Back", -180, 0, (19, 0)),
-            ("Up", 0, 90, (0, -8)),
-            ("Down", 0, -90, (0, 8)),
-        ):
-            x, y = self.project(azimuth, elevation) + shift
-            pad.write(x, y, text, theme.muted, bold=degrees, size=11 if degrees else 10)
-        if degrees:
-            for azimuth in range(-135, 136, 45):
-                x, y = self.project(azimuth, 0)
-                pad.write(x + 3, y + 9, f"{azimuth}°", theme.muted, LEFT, 10)
-            for elevation in (-60, -30, 30, 60):
-                x, y = self.project(180, elevation)
-                pad.write(x - 6, y - elevation / 10, f"{elevation}°", theme.muted, RIGHT, 10)

@@ -1,0 +1,35 @@
+"""The grid and the names on the direction map."""
+
+import numpy as np
+
+from ...reports.globe import Globe
+from ..theme import Theme
+from .canvas import LEFT, RIGHT, Pad
+
+
+def draw_grid(globe: Globe, pad: Pad, theme: Theme) -> None:
+    for azimuth in range(-180, 181, 45):
+        strong = azimuth % 180 == 0
+        pad.curve(globe.project(azimuth, np.linspace(-90, 90, 61)), theme.grid, 1.6 if strong else 0.8)
+    for elevation in range(-60, 61, 30):
+        pad.curve(globe.project(np.linspace(-180, 180, 61), elevation), theme.grid, 0.8 if elevation else 1.6)
+
+
+def draw_labels(globe: Globe, pad: Pad, theme: Theme) -> None:
+    for text, azimuth, elevation, shift in (
+        ("Front", 0, 0, (0, -10)),
+        ("Left", 90, 0, (0, -10)),
+        ("Right", -90, 0, (0, -10)),
+        ("Back", 180, 0, (-19, 0)),
+        ("Back", -180, 0, (19, 0)),
+        ("Up", 0, 90, (0, -8)),
+        ("Down", 0, -90, (0, 8)),
+    ):
+        x, y = globe.project(azimuth, elevation) + shift
+        pad.write(x, y, text, theme.muted, bold=True)
+    for azimuth in range(-135, 136, 45):
+        x, y = globe.project(azimuth, 0)
+        pad.write(x + 3, y + 9, f"{azimuth}°", theme.muted, LEFT, 10)
+    for elevation in (-60, -30, 30, 60):
+        x, y = globe.project(180, elevation)
+        pad.write(x - 6, y - elevation / 10, f"{elevation}°", theme.muted, RIGHT, 10)
