@@ -42,7 +42,6 @@ class Analyser:
         self._stft = MultiResolutionStft(self._plan, [PairEstimator(setup, r) for r in self._plan.resolutions])
         count = quantity_count(setup)
         self._means = {name: RunningMean(self._plan, count, tau_s) for name, tau_s in TIME_CONSTANTS_S.items()}
-        self._interval_s = interval_s
         self._intervals = None if interval_s is None else IntervalMeans(self._plan, count, interval_s)
         self._interpreter = Interpreter(setup, self._plan)
         self.finished = False
@@ -56,6 +55,12 @@ class Analyser:
     @property
     def health(self) -> Health:
         return self._monitor.health
+
+    @property
+    def faults(self) -> list[str]:
+        """What is wrong with the channels in use."""
+        unused = [channel for number in self._setup.excluded_pairs for channel in self._setup.array.pairs[number - 1]]
+        return self.health.without(unused).warnings
 
     def process(self, samples: ArrayLike) -> list[Reading]:
         """Feed samples of shape (frames, channels), with full scale at ±1."""
@@ -77,10 +82,9 @@ class Analyser:
 
     def warnings(self, averaging: Averaging = "leq") -> list[str]:
         """Every reason known so far to doubt the readings."""
-        span_s = min(self.duration_s if self.finished else np.inf, self._interval_s or np.inf)
+        span_s = self.duration_s if self.finished else np.inf
         reading = self.reading(averaging)
-        unused = [channel for number in self._setup.excluded_pairs for channel in self._setup.array.pairs[number - 1]]
-        found = self.health.without(unused).warnings + self._disagreement(averaging, reading)[1]
+        found = self.faults + self._disagreement(averaging, reading)[1]
         return found + cautions(self._setup, self._plan, reading, span_s)
 
     def disagreeing_pair(self, averaging: Averaging = "leq") -> int | None:

@@ -56,9 +56,14 @@ def cautions(setup: Setup, plan: Plan, reading: Reading, span_s: float) -> list[
     if reading.near_residual.any():
         bands = describe_bands(compress(plan.bands, reading.near_residual))
         found.append(f"{NEAR_RESIDUAL}, so the remaining mismatch may put LI out by over 1 dB: {bands}.")
-    if short := [band for band, window_s in zip(plan.bands, plan.window_s, strict=True) if window_s > span_s]:
-        found.append(
-            f"{span_s:.3g} s is shorter than the window of the {describe_bands(short)} bands (up to "
-            f"{np.max(plan.window_s):.2f} s), so their readings are smeared. Use a longer span for them."
-        )
-    return found
+    return found + smear_warnings(plan, span_s)
+
+
+def smear_warnings(plan: Plan, span_s: float) -> list[str]:
+    short = list(compress(plan.bands, plan.window_s > span_s))
+    if not short:
+        return []
+    return [
+        f"{span_s:.3g} s is shorter than the window of the {describe_bands(short)} bands (up to "
+        f"{np.max(plan.window_s):.2f} s), so their readings are smeared. Use a longer span for them."
+    ]

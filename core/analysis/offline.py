@@ -68,6 +68,11 @@ class SpanAnalysis:
                 progress((recording.position - self._first) / (self._stop - self._first))
         yield from map(self._in_file_time, self._analyser.finish())
 
+    @property
+    def faulty(self) -> bool:
+        """Whether the span has a gap, or a channel in use that is clipped, dead or not finite."""
+        return bool(self._analyser.faults or self._recording.gap_warnings(self._first, self._stop))
+
     def result(self) -> Result:
         """The whole span, once `intervals` has run to its end."""
         return Result(self._in_file_time(self._analyser.reading()), self._warnings + self._analyser.warnings())

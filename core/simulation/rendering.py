@@ -16,7 +16,7 @@ from .simulator import Simulator
 
 _TAG = "soundvane-simulation version 1"
 _LARGEST_WAV_BYTES = 2**32 - 2**16
-_BLOCK = 32768
+_BLOCK = 4096
 
 
 def render(

@@ -1,0 +1,1 @@
+"""Sound power from intensities on a surface."""
