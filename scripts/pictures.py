@@ -53,6 +53,18 @@ def wizard(window: MainWindow) -> None:
     dialog.reject()
 
 
+def survey(window: MainWindow) -> None:
+    window.menus.actions["Demo survey"].trigger()
+    page = window.survey
+    page.title.setStyleSheet("color: transparent")  # It shows a temporary folder.
+    shoot(page, "survey-start")
+    page.rest.click()
+    while page.taking.busy or page.analysing.busy:
+        wait(0.2)
+    page.band.choose(4)
+    shoot(page, "survey-done")
+
+
 def main() -> None:
     application = QApplication([])
     with tempfile.TemporaryDirectory() as home:
@@ -67,6 +79,7 @@ def main() -> None:
         window.instrument.remember(recordings_folder=home)
         window.instrument.set_profile("tf12")
         wizard(window)
+        survey(window)
         window.shut_down()
     application.quit()
 

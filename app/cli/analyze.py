@@ -1,13 +1,16 @@
 """`soundvane analyze`."""
 
 import json
+import math
 import tempfile
 from pathlib import Path
 from typing import Any
 
 import click
 
+from ...core.analysis.cautions import smear_warnings
 from ...core.analysis.offline import SpanAnalysis
+from ...core.analysis.plan import make_plan
 from ...core.audio.recording import Recording
 from ..measurement.configuration import Configuration, better_fitting_frame
 from ..measurement.export import Export, entry
@@ -48,6 +51,7 @@ def analyze(
         spool.seek(0)
         result = analysis.result()
         warnings = result.warnings + configuration.device_warnings(recording.take.device if recording.take else None)
+        warnings += smear_warnings(make_plan(recording.sample_rate_hz, configuration.bands), interval_s or math.inf)
         if fitting := better_fitting_frame(configuration.profile, len(recording.channels)):
             warnings.append(
                 f"The recording has {len(recording.channels)} channels, as {fitting} would, and the profile "

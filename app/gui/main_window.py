@@ -12,6 +12,7 @@ from .commands import Commands
 from .designer_page import DesignerPage
 from .measure_page import MeasurePage
 from .menus import Menus
+from .survey.page import SurveyPage
 from .theme import apply_theme
 from .toolbar import Toolbar
 from .widgets import column, confirm
@@ -33,9 +34,9 @@ class MainWindow(QMainWindow):
             MeasurePage(instrument),
         )
         self.addToolBar(self.toolbar)
-        self.designer = DesignerPage(instrument)
+        self.survey, self.designer = SurveyPage(instrument), DesignerPage(instrument)
         self.tabs, self._pages = QTabBar(drawBase=False), QStackedWidget()
-        for title, page in (("Live", self.measure), ("Array designer", self.designer)):
+        for title, page in (("Live", self.measure), ("Survey", self.survey), ("Array designer", self.designer)):
             self.tabs.addTab(title)
             self._pages.addWidget(page)
         self.tabs.setFocusPolicy(Qt.FocusPolicy.TabFocus)
@@ -90,6 +91,7 @@ class MainWindow(QMainWindow):
         if self._timer.isActive():
             self._timer.stop()
             self.designer.watch.cancel()
+            self.survey.stop()
             for dialog in self.findChildren(QDialog):
                 if dialog.isVisible():
                     dialog.reject()

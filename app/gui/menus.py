@@ -27,6 +27,7 @@ class Menus:
         self._measure(window.menuBar().addMenu("&Measure"))
         self._calibrate(window.menuBar().addMenu("&Calibrate"))
         self._record(window.menuBar().addMenu("&Record"))
+        self._survey(window.menuBar().addMenu("&Survey"))
         self._replay_menu = window.menuBar().addMenu("Re&play")
         self._replay(self._replay_menu)
         view = window.menuBar().addMenu("&View")
@@ -50,7 +51,9 @@ class Menus:
         self.actions["Log the bands to CSV…"].setChecked(self._window.instrument.engine.log is not None)
         self.actions["Set a marker"].setEnabled(self._window.instrument.recording)
         for action in self._replay_menu.actions():
-            action.setEnabled(self._window.instrument.replay is not None)
+            action.setEnabled(self._window.instrument.replay is not None and self._window.measure.isVisible())
+        for text in ("Measure the next segment", "Survey details…", "Save the report…", "Export the results…"):
+            self.actions[text].setEnabled(self._window.survey.folder is not None and self._window.survey.isVisible())
 
     def _file(self, menu: QMenu) -> None:
         window, commands = self._window, self._window.commands
@@ -64,6 +67,12 @@ class Menus:
         self._add(pictures, "The whole window…", "Ctrl+P", lambda: commands.export_picture(window, "window"))
         for view in window.measure.views:
             self._add(pictures, f"{view.title}…", "", partial(commands.export_picture, view, view.title))
+        self._add(
+            pictures,
+            "Survey view…",
+            "",
+            lambda: commands.export_picture(window.survey, "survey", window.survey.caption()),
+        )
         self._add(
             pictures, "Array designer view…", "", lambda: commands.export_picture(window.designer, "designer", "")
         )
@@ -99,6 +108,24 @@ class Menus:
         self._add(menu, "Log the bands to CSV…", "", window.commands.toggle_log)
         self.actions["Log the bands to CSV…"].setCheckable(True)
         self._add(menu, "Recording options…", "", lambda: present(RecordingDialog(window, window.instrument)))
+
+    def _survey(self, menu: QMenu) -> None:
+        window, page = self._window, self._window.survey
+
+        def on_page(command: Callable[[], object]) -> None:
+            window.tabs.setCurrentIndex(1)
+            command()
+
+        for text, key, command in (
+            ("Demo survey", "", page.start_demo),
+            ("New survey…", "Ctrl+N", page.create_new),
+            ("Open a survey…", "", page.ask_open),
+            ("Measure the next segment", "Space", page.measure_next),
+            ("Survey details…", "", page.edit),
+            ("Save the report…", "", page.save_report),
+            ("Export the results…", "", page.export),
+        ):
+            self._add(menu, text, key, partial(on_page, command))
 
     def _replay(self, menu: QMenu) -> None:
         transport = self._window.measure.transport

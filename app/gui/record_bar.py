@@ -62,7 +62,9 @@ class RecordBar(Card):
             if outcome.frames
             else ""
         )
+        if not taping.announce:
+            return
         if outcome.problem:
             tell(self.window(), f"{outcome.problem}\n\n{saved}".strip())
-        elif taping.announce:
+        else:
             self._instrument.notices[:] = [saved]

@@ -79,6 +79,7 @@ QLabel[role="good"] {{ color: {accent}; border: 1px solid {accent}; }}
 QLabel[role="warning"] {{ color: {warning}; background: {warning_ground}; border: 1px solid {warning}; }}
 QLabel[role="danger"] {{ color: {panel}; background: {danger}; border: 1px solid {danger}; }}
 QDialogButtonBox {{ dialogbuttonbox-buttons-have-icons: 0; }}
+QTableView::item {{ padding: 0 5px; }}
 QTabWidget::pane {{ border: none; }}
 QTabBar::tab {{ color: {muted}; padding: 4px 14px; border: none; border-bottom: 2px solid transparent; }}
 QTabBar::tab:selected {{ color: {text}; border-bottom-color: {accent}; }}

@@ -140,7 +140,7 @@ class Instrument:
         self.require_idle("open another")
         with ExitStack() as on_failure:
             recording = on_failure.enter_context(Recording(paths))
-            own = self._own_configuration()
+            own = self.live_configuration
             # Nothing says that a file without a sidecar was made with the calibrated microphones.
             stored, notice = Configuration.of(recording), None
             configuration = stored or replace(own, calibration=None, excluded_pairs=())
@@ -304,7 +304,9 @@ class Instrument:
         if not self.replay:
             self.remember(**changes)
 
-    def _own_configuration(self) -> Configuration:
+    @property
+    def live_configuration(self) -> Configuration:
+        """That of the live source, which a replay sets aside."""
         return self._live_configuration if self.replay else self.configuration
 
     def require_idle(self, wish: str) -> None:

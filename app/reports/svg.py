@@ -2,11 +2,13 @@
 
 import html
 import re
-from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
+
+from ...core.geometry.directions import length, normalised
+from ...core.numeric import Array
 
 
 @dataclass(frozen=True)
@@ -59,8 +61,16 @@ class Drawing:
             f'font-size="{size}"{weight}>{safe}</text>'
         )
 
-    def add(self, elements: Iterable[str]) -> None:
-        self._parts += elements
+    def arrow(self, tail: Array, tip: Array, colour: str, width: float) -> None:
+        head = arrow_head(tail, tip, 2.5 * width + 3)
+        self.line([tail, head[1:].mean(axis=0)], colour, width)
+        self.shape(head, colour)
+
+    def image(self, left: float, top: float, right: float, bottom: float, uri: str) -> None:
+        self._parts.append(
+            f'<image x="{left:.1f}" y="{top:.1f}" width="{right - left:.1f}" height="{bottom - top:.1f}" '
+            f'preserveAspectRatio="none" xlink:href="{html.escape(uri)}"/>'
+        )
 
     def __str__(self) -> str:
         return (
@@ -71,3 +81,10 @@ class Drawing:
 
 def _pairs(points: ArrayLike) -> str:
     return " ".join(f"{x:.1f},{y:.1f}" for x, y in np.asarray(points, dtype=float).tolist())
+
+
+def arrow_head(tail: Array, tip: Array, size: float) -> Array:
+    """The tip and the two barbs."""
+    back = normalised(tail - tip) * min(size, 0.6 * float(length(tail - tip)))
+    across = back[::-1] * (0.45, -0.45)
+    return np.array([tip, tip + back + across, tip + back - across])

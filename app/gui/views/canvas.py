@@ -2,11 +2,13 @@
 
 from collections.abc import Callable
 
+import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPen, QPixmap, QPolygonF
 from PySide6.QtWidgets import QWidget
 
 from ....core.numeric import Array
+from ...reports.svg import arrow_head
 from ..theme import Theme, current_theme
 
 CENTRE = Qt.AlignmentFlag.AlignCenter
@@ -36,21 +38,10 @@ class Pad(QPainter):
         self.setBrush(QColor(colour))
         self.drawEllipse(QPointF(x, y), radius, radius)
 
-    def ring(self, x: float, y: float, radius: float, colour: Colour, width: float = 1.5) -> None:
-        self.stroke(colour, width)
-        self.drawEllipse(QPointF(x, y), radius, radius)
-
     def arrow(self, tail: Array, tip: Array, colour: Colour, width: float = 2.0) -> None:
-        along = tip - tail
-        size = float((along**2).sum() ** 0.5)
-        if size < 2:
-            self.dot(tip[0], tip[1], width * 1.5, colour)
-            return
-        head = along / size * min(4 * width, 0.6 * size)
-        across = head[::-1] * (0.5, -0.5)
-        self.stroke(colour, width)
-        self.drawLine(QPointF(*tail), QPointF(*(tip - head)))
-        self.shape(tip - head * [[0], [1], [1]] + across * [[0], [1], [-1]], colour)
+        head = arrow_head(tail, tip, 4 * width)
+        self.curve(np.array([tail, head[1:].mean(axis=0)]), colour, width)
+        self.shape(head, colour)
 
     def write(
         self,

@@ -2,6 +2,7 @@
 
 from PySide6.QtCore import QByteArray, QRectF
 from PySide6.QtSvg import QSvgRenderer
+from PySide6.QtWidgets import QWidget
 
 from ...reports.chart import Picture
 from ...reports.svg import Ink
@@ -27,10 +28,12 @@ class Figure(Canvas):
     def _draw_picture(self, pad: Pad, theme: Theme) -> None:
         if self.picture is None:
             pad.write(self.width() / 2, self.height() / 2, self._empty_text, theme.muted)
-            return
-        area = QRectF(self.rect()).adjusted(5, 5, -5, -5)
-        ink = Ink(theme.text, theme.muted, theme.grid, theme.raised, theme.series)
-        text = str(self.picture(area.width(), area.height(), ink)).replace(
-            '"sans-serif"', f'"{self.font().family()}"', 1
-        )
-        QSvgRenderer(QByteArray(text.encode())).render(pad, area)
+        else:
+            draw_picture(self, pad, theme, self.picture)
+
+
+def draw_picture(view: QWidget, pad: Pad, theme: Theme, picture: Picture) -> None:
+    area = QRectF(view.rect()).adjusted(5, 5, -5, -5)
+    ink = Ink(theme.text, theme.muted, theme.grid, theme.raised, theme.series)
+    text = str(picture(area.width(), area.height(), ink)).replace('"sans-serif"', f'"{view.font().family()}"', 1)
+    QSvgRenderer(QByteArray(text.encode())).render(pad, area)

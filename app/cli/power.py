@@ -1,0 +1,41 @@
+"""`soundvane power`."""
+
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import click
+
+from ...core.errors import SoundvaneError
+from ..measurement.saving import save_result
+from ..survey import results
+from ..survey.evaluation import evaluate
+from ..survey.file import SurveyFolder
+from .options import FILE, air_options, configuration_options, configure, output_options
+from .output import deliver, progress_bar
+
+
+@click.command()
+@click.argument("survey", type=FILE, metavar="SURVEY.toml")
+@configuration_options
+@click.option("--report", "report_path", type=FILE, metavar="OUT.html", help="Also save a report.")
+@air_options
+@output_options
+def power(
+    survey: Path, report_path: Path | None, output_format: str | None, output: Path | None, **choices: Any
+) -> None:
+    """Sound power and field indicators of a survey. Options override the survey's own settings."""
+    folder = SurveyFolder.load(survey)
+    if any(path and path.resolve() == folder.path.resolve() for path in (output, report_path)):
+        raise SoundvaneError(f"{folder.path} is the survey itself. Choose another name for the result.")
+    with progress_bar("Analysing") as progress:
+        result = evaluate(folder, configure(folder.configuration, "", **choices), progress)
+    if result is None:
+        raise SoundvaneError(
+            f"{folder.path}: no segment has been measured. Give each a `file`, or measure it in the window."
+        )
+    if report_path:
+        from ..reports.survey_report import report
+
+        save_result(report_path, report(result))
+    deliver(partial(results.pieces, result), result.warnings, output_format, output)

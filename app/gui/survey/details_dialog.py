@@ -1,0 +1,117 @@
+"""What can be changed in a survey after it has begun."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from msgspec.structs import replace
+from PySide6.QtWidgets import QDialog, QFormLayout, QLineEdit, QPlainTextEdit, QWidget
+
+from ....calibration.file import load_calibration
+from ....hardware_profiles.schema import Mounting
+from ...reports.survey_maps import photo_uri
+from ...survey.file import Photo, SurveyFolder
+from .. import choosers
+from ..widgets import Choice, button, column, dialog_buttons, label, reporting, row, spin_box
+
+
+class DetailsDialog(QDialog):
+    def __init__(
+        self, parent: QWidget, folder: SurveyFolder, index: int, changed: Callable[[SurveyFolder], object]
+    ) -> None:
+        super().__init__(parent)
+        self.setWindowTitle("Survey details")
+        self._folder, self._index, self._changed = folder, index, changed
+        survey, segment = folder.survey, folder.survey.segment[index]
+        self.files: dict[str, Path | None] = {}
+        self.name, self.notes = QLineEdit(survey.name), QPlainTextEdit(survey.notes)
+        self.notes.setTabChangesFocus(True)
+        self.grade = Choice([("1, precision", 1), ("2, engineering", 2), ("3, survey (A-weighted only)", 3)])
+        self.grade.show_value(survey.grade)
+        self.duration = spin_box(survey.duration_s, 0.5, 3600, " s", 1)
+        self.clearance = spin_box(survey.clearance_m or 0, 0, 1000, " m", 2, 0.1)
+        self.clearance.setSpecialValueText("unknown")
+        self.face = Choice(
+            [
+                ("behind the whole map", None),
+                *((f"behind {side}", side) for side in dict.fromkeys(s.side for s in survey.segment)),
+            ]
+        )
+        self.face.show_value(survey.photo.face if survey.photo else None)
+        turned = segment.orientation or Mounting()
+        self.segment_name = QLineEdit(segment.name)
+        self.angles = [
+            spin_box(angle, -360, 360, "°", 2, 5) for angle in (turned.yaw_deg, turned.pitch_deg, turned.roll_deg)
+        ]
+        form = QFormLayout()
+        form.addRow("Name", self.name)
+        form.addRow("Notes", self.notes)
+        form.addRow("Grade", self.grade)
+        form.addRow("Each take lasts", self.duration)
+        form.addRow("Nearest to the source", self.clearance)
+        form.addRow("Calibration", self._file_row("calibration", survey.calibration, "Calibrations (*.json)"))
+        form.addRow(
+            "Photo",
+            row(
+                self._file_row(
+                    "photo", survey.photo.file if survey.photo else None, "Photos (*.png *.jpg *.jpeg *.JPG)"
+                ),
+                self.face,
+            ),
+        )
+        form.addRow(label("The selected segment", "title"))
+        form.addRow("Name", self.segment_name)
+        names = ("front at azimuth", "elevation", "left side lifted")
+        form.addRow(
+            "The array",
+            row(*(w for name, box in zip(names, self.angles, strict=True) for w in (label(name, "hint"), box))),
+        )
+        self.setLayout(column(form, dialog_buttons(self), margin=14, spacing=10))
+        self.resize(680, 460)
+
+    def accept(self) -> None:
+        with reporting(self):
+            folder, survey = self._folder, self._folder.survey
+            changes: dict[str, Any] = {}
+            if "calibration" in self.files:
+                if path := self.files["calibration"]:
+                    load_calibration(path).corrections(folder.configuration.setup.array)
+                changes["calibration"] = folder.keep_copy(path) if path else None
+            photo = survey.photo.file if survey.photo else None
+            if "photo" in self.files:
+                if path := self.files["photo"]:
+                    photo_uri(SurveyFolder(folder.path, replace(survey, photo=Photo(file=str(path)))))
+                photo = folder.keep_copy(path) if path else None
+            yaw, pitch, roll = (box.value() for box in self.angles)
+            segments = list(survey.segment)
+            segments[self._index] = replace(
+                segments[self._index],
+                name=self.segment_name.text().strip() or segments[self._index].name,
+                orientation=Mounting(yaw_deg=yaw, pitch_deg=pitch, roll_deg=roll) if yaw or pitch or roll else None,
+            )
+            folder = folder.changed(
+                name=self.name.text().strip(),
+                notes=self.notes.toPlainText().strip(),
+                grade=self.grade.value,
+                duration_s=self.duration.value(),
+                clearance_m=self.clearance.value() or None,
+                photo=Photo(file=photo, face=self.face.value) if photo else None,
+                segment=tuple(segments),
+                **changes,
+            )
+            super().accept()
+            self._changed(folder)
+
+    def _file_row(self, key: str, present: str | None, kinds: str) -> QWidget:
+        shown, holder = label(present or "none", "hint"), QWidget()
+
+        def use(path: Path | None) -> None:
+            self.files[key] = path
+            shown.setText(path.name if path else "none")
+
+        def choose() -> None:
+            if path := choosers.ask_open(self, f"Choose a {key}", str(self._folder.path.parent), kinds):
+                use(path)
+
+        holder.setLayout(row(button("Choose…", choose), button("Remove", lambda: use(None)), (shown, 1)))
+        return holder

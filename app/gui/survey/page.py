@@ -1,0 +1,254 @@
+"""The survey workspace."""
+
+from dataclasses import replace
+
+from PySide6.QtCore import Qt, QUrl
+from PySide6.QtGui import QDesktopServices
+from PySide6.QtWidgets import QStackedLayout, QWidget
+
+from ....core.errors import SoundvaneError
+from ...measurement.instrument import Instrument
+from ...measurement.saving import save_result
+from ...measurement.taping import recordings_folder, timestamp
+from ...reports.survey_report import report
+from ...survey import results, session
+from ...survey.evaluation import Evaluation, evaluate
+from ...survey.file import SurveyFolder
+from ...survey.planning import instruction
+from ...survey.simulation import demo
+from ...survey.takes import TakeCache
+from .. import choosers
+from ..job_watch import JobWatch
+from ..table import Table
+from ..widgets import Choice, button, column, label, present, reporting, row, set_label, tell, yielding
+from .details_dialog import DetailsDialog
+from .new_dialog import NewSurveyDialog
+from .results_view import ResultsView
+
+_INTRODUCTION = (
+    "Put an imaginary surface around a machine, and measure on each of its segments in turn. Soundvane shows where to "
+    "hold the array, adds up the sound power, maps where it leaves, and writes the report."
+)
+
+
+class SurveyPage(QWidget):
+    def __init__(self, instrument: Instrument) -> None:
+        super().__init__()
+        self._instrument = instrument
+        self.folder: SurveyFolder | None = None
+        self.result: Evaluation | None = None
+        self._cache, self._going_on, self._scan = TakeCache(), False, 0
+        self.taking, self.analysing = JobWatch(self._failed), JobWatch(self._failed)
+        self.table, self.view = Table(["Segment", "Take"]), ResultsView()
+        self.table.setFixedWidth(215)
+        self.table.itemSelectionChanged.connect(self._select)
+        self.title, self.guide = yielding(label("", "title")), label("", "good", wrap=True)
+        self.measure = button("Measure (Space)", self.measure_next)
+        self.rest = button(
+            "Simulate the rest", self._measure_rest, "Move the simulated array through every remaining segment."
+        )
+        self.band_set = Choice([("Octaves", "octave"), ("Thirds", "third")], lambda _: self._evaluate())
+        self.band = Choice([("A-weighted", -1)], lambda _: self._show())
+        self.band.setMinimumWidth(110)
+        self._outputs = [button("Report…", self.save_report), button("CSV or JSON…", self.export)]
+        for widget in (self.measure, self.rest, *self._outputs):
+            widget.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        top = row(
+            (self.title, 1),
+            self.band_set,
+            label("Map", "hint"),
+            self.band,
+            button("Details…", self.edit),
+            *self._outputs,
+        )
+        left = column((self.table, 1), self.taking, self.analysing, self.measure, self.rest)
+        workspace, welcome = QWidget(), QWidget()
+        workspace.setLayout(column(top, self.guide, (row(left, (self.view, 1)), 1)))
+        introduction = label(_INTRODUCTION, "hint", wrap=True)
+        introduction.setFixedWidth(520)
+        starts = row(
+            button("Try the demo", self.start_demo),
+            button("New survey…", self.create_new),
+            button("Open…", self.ask_open),
+            None,
+        )
+        welcome.setLayout(
+            row(
+                None, column(None, label("Sound power survey", "heading"), introduction, starts, None, spacing=14), None
+            )
+        )
+        self._stack = QStackedLayout(self)
+        self._stack.addWidget(welcome)
+        self._stack.addWidget(workspace)
+
+    def start_demo(self) -> None:
+        with reporting(self):
+            self.use(demo(recordings_folder(self._instrument.settings) / f"demo-survey-{timestamp()}"))
+
+    def create_new(self) -> None:
+        present(NewSurveyDialog(self, self._instrument, self.use))
+
+    def ask_open(self) -> None:
+        if path := choosers.ask_open(
+            self, "Open a survey", str(recordings_folder(self._instrument.settings)), "Surveys (*.toml)"
+        ):
+            with reporting(self):
+                self.use(SurveyFolder.load(path))
+
+    def use(self, folder: SurveyFolder) -> None:
+        _ = folder.configuration
+        self.stop()
+        same = self.folder is not None and self.folder.path == folder.path
+        self.result = None
+        self._stack.setCurrentIndex(1)
+        self._advance(folder, self.table.currentRow() - 1 if same else -1)
+
+    def edit(self) -> None:
+        if self.folder and not self.taking.busy:
+            present(DetailsDialog(self, self.folder, max(0, self.table.currentRow()), self.use))
+
+    def measure_next(self) -> None:
+        """Measure the selected segment, or abandon the take that is running."""
+        folder, index, scan = self.folder, self.table.currentRow(), self._scan
+        if self.taking.busy:
+            self.stop()
+            if folder:  # The take may have been saved at the very moment it was abandoned.
+                with reporting(self):
+                    self._advance(SurveyFolder.load(folder.path), index - 1)
+        elif folder:
+            with reporting(self):
+                session.require_ready(folder, self._instrument)
+                self.taking.start(
+                    lambda progress: session.measure(folder, self._instrument, index, scan, progress),
+                    lambda changed: self._taken(changed, index, scan),
+                )
+                self._show()
+
+    def stop(self) -> None:
+        self._going_on = False
+        self.taking.cancel()
+        self.analysing.cancel()
+
+    def save_report(self) -> None:
+        with reporting(self):
+            result = self._finished_result()
+            if path := choosers.ask_save(self, "Save the report", result.folder.path.with_name("report"), "html"):
+                save_result(path, report(result))
+                set_label(self.guide, f"The report is saved as {path}.", "good")
+                QDesktopServices.openUrl(QUrl.fromLocalFile(path.absolute()))
+
+    def export(self) -> None:
+        with reporting(self):
+            result = self._finished_result()
+            if path := choosers.ask_save(
+                self, "Export the results", result.folder.path.with_name("power"), "csv", "json"
+            ):
+                save_result(path, results.pieces(result, "json" if path.suffix.lower() == ".json" else "csv"))
+
+    def caption(self) -> str:
+        return " ".join(
+            [f"{self.folder.title}." if self.folder else "", *(self.result.warnings if self.result else ())]
+        )
+
+    def _finished_result(self) -> Evaluation:
+        if self.result is None or self.result.folder is not self.folder or self.analysing.busy:
+            raise SoundvaneError("There is no result yet. Measure a segment, and wait for its analysis.")
+        return self.result
+
+    def _measure_rest(self) -> None:
+        if self.folder and (todo := session.pending(self.folder)):
+            self.table.selectRow(todo[0][0])
+            self._going_on = True
+            self.measure_next()
+
+    def _taken(self, folder: SurveyFolder, index: int, scan: int) -> None:
+        # A segment that is scanned again gets both its scans again.
+        second_scan = folder.survey.scans and scan == 0
+        self._advance(folder, index, stay=second_scan)
+        if second_scan:
+            self._scan = 1
+            self._show()
+        self._going_on &= bool(session.pending(folder))
+        if self._going_on:
+            self.measure_next()
+
+    def _advance(self, folder: SurveyFolder, after: int, stay: bool = False) -> None:
+        self.folder, todo = folder, [index for index, _ in session.pending(folder)]
+        self._list()
+        self.table.selectRow(
+            after if stay else next((index for index in todo if index > after), todo[0] if todo else max(after, 0))
+        )
+        self._select()
+        if not (self._going_on and self.analysing.busy and todo):
+            self._evaluate()
+
+    def _evaluate(self) -> None:
+        if folder := self.folder:
+            configuration = replace(folder.configuration, bands=self.band_set.value)
+            self.analysing.start(
+                lambda progress: evaluate(folder, configuration, progress, self._cache), self._evaluated
+            )
+
+    def _evaluated(self, result: Evaluation | None) -> None:
+        if result and (not self.result or result.bands != self.result.bands):
+            self.band.set_options(
+                [("A-weighted", -1), *((name, at) for at, name in enumerate(result.column_names[:-1]))]
+            )
+        self.result = result
+        self._list()
+        self._show()
+
+    def _failed(self, message: str) -> None:
+        self._going_on = False
+        self._show()
+        tell(self, message)
+
+    def _list(self) -> None:
+        assert self.folder
+        survey, todo = self.folder.survey, session.pending(self.folder)
+        faulty = self.result.faulty if self.result else []
+
+        def state(index: int) -> str:
+            marks = "".join("" if (index, scan) in todo else "✓" for scan in range(1 + survey.scans))
+            redone = len(survey.segment[index].earlier_files)
+            return marks + " ⚠ faulty" * (index in faulty) + f" ({redone} earlier)" * bool(redone)
+
+        self.table.fill([segment.name, state(index)] for index, segment in enumerate(survey.segment))
+
+    def _select(self) -> None:
+        if self.folder:
+            self._scan = next(
+                (scan for index, scan in session.pending(self.folder) if index == self.table.currentRow()), 0
+            )
+            self._show()
+
+    def _show(self) -> None:
+        if (folder := self.folder) is None:
+            return
+        survey, index, todo, busy = (
+            folder.survey,
+            max(0, self.table.currentRow()),
+            session.pending(folder),
+            self.taking.busy,
+        )
+        segment = survey.segment[index]
+        self.title.setText(f"{folder.title}{' (simulated)' * bool(survey.simulated_source)}  ·  {folder.path.parent}")
+        text = f"{segment.name}. {instruction(segment, self._scan if survey.scans else None)}"
+        if busy:
+            set_label(self.guide, f"Measuring for {survey.duration_s:g} s: {text}", "warning")
+        else:
+            done = "Every segment is measured: save the report. To redo "
+            set_label(
+                self.guide,
+                f"Next: {text}" if todo else f"{done}{segment.name}, press Space. Its earlier take is kept.",
+                "good",
+            )
+        self.measure.setText(
+            "Stop (Space)" if busy else "Measure (Space)" if (index, self._scan) in todo else "Measure again (Space)"
+        )
+        self.table.setEnabled(not busy)
+        self.rest.setVisible(bool(survey.simulated_source and todo))
+        self.rest.setEnabled(not busy)
+        for output in self._outputs:
+            output.setEnabled(self.result is not None and not busy)
+        self.view.display(folder, self.result, self.band.value if self.result else -1, index)

@@ -1,0 +1,82 @@
+"""The pictures and tables of a survey."""
+
+from dataclasses import replace
+
+from PySide6.QtWidgets import QPlainTextEdit, QTabWidget, QWidget
+
+from ....core.errors import SoundvaneError
+from ...reports.survey_maps import EYE_DEG, IntensityMap, SurveyScene, photo_uri
+from ...reports.survey_report import spectrum
+from ...survey import results
+from ...survey.evaluation import Evaluation
+from ...survey.file import SurveyFolder
+from ..table import Table
+from ..theme import Theme
+from ..views.canvas import Pad
+from ..views.figure import Figure, draw_picture
+from ..views.turntable import Turntable
+from ..widgets import column, label, row, set_tip, yielding
+
+
+class SceneView(Turntable):
+    def __init__(self) -> None:
+        super().__init__("The surface in 3D", EYE_DEG)
+        self.scene: SurveyScene | None = None
+
+    def draw(self, pad: Pad, theme: Theme) -> None:
+        if self.scene:
+            draw_picture(self, pad, theme, replace(self.scene, eye_deg=self.eye_deg))
+
+
+class ResultsView(QWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self.scene, self.map, self.spectrum = (
+            SceneView(),
+            Figure("Intensity map"),
+            Figure("Sound power", "Nothing measured yet"),
+        )
+        self.bands, self.faces, self.ranking = (
+            Table([]),
+            Table(["Face", *results.PARTS_HEADER[1:]]),
+            Table(["Segment", *results.PARTS_HEADER[1:]]),
+        )
+        self.warnings = QPlainTextEdit(readOnly=True)
+        self.headline, self._focus = yielding(label("", "heading")), yielding(label("", "hint"))
+        ranked = QWidget()
+        ranked.setLayout(row(self.faces, self.ranking))
+        self._tabs = QTabWidget()
+        for title, page in (("Bands", self.bands), ("Ranking", ranked), ("Warnings", self.warnings)):
+            self._tabs.addTab(page, title)
+        pictures = row((self.scene, 10), (self.map, 11), (self.spectrum, 8))
+        self.setLayout(column((pictures, 11), row((self.headline, 2), (self._focus, 3)), (self._tabs, 8), spacing=4))
+
+    def display(self, folder: SurveyFolder, result: Evaluation | None, band: int, current: int) -> None:
+        warnings = list(result.warnings) if result else []
+        try:
+            photo = photo_uri(folder)
+        except SoundvaneError as error:
+            photo = None
+            warnings.append(str(error))
+        self.scene.scene = SurveyScene(folder, result, band, current)
+        self.scene.update()
+        self.map.show_picture(IntensityMap(folder, result, band, current, photo))
+        self.spectrum.show_picture(spectrum(result) if result else None)
+        self.headline.setText(results.headline(result) if result else "")
+        self._focus.setText(results.focus_in_words(result) if result else "")
+        header, rows = results.band_table(result) if result else ([], [])
+        self.bands.setColumnCount(len(header))
+        self.bands.setHorizontalHeaderLabels(header)
+        self.bands.fill(rows[-1:] + rows[:-1])
+        set_tip(self.bands.horizontalHeader(), f"{_MEANINGS}\n{results.NOT_CONFORMING}")
+        for table, by_face in ((self.faces, True), (self.ranking, False)):
+            table.fill(results.parts_table(result, by_face, band) if result else [])
+        self.warnings.setPlainText("\n".join(f"• {warning}" for warning in warnings))
+        self._tabs.setTabText(2, f"⚠ Warnings ({len(warnings)})" if warnings else "Warnings")
+
+
+_MEANINGS = (
+    "F1: how unsteady the field is. F2, F3, FpI: how far the intensity lies below the pressure.\n"
+    "F±: how much flows inward. "
+    "F4: how uneven the surface is; C·F4² points are needed. Ld: how large F2 or FpI may be with this calibration."
+)

@@ -1,0 +1,90 @@
+"""The report of a survey."""
+
+from datetime import datetime
+
+import numpy as np
+
+from ...core.errors import SoundvaneError
+from ...core.power.locating import proximity_bias_db
+from ..survey import results
+from ..survey.evaluation import Evaluation
+from . import certificate
+from .chart import Chart, Series
+from .page import render
+from .survey_maps import IntensityMap, SurveyScene, photo_uri
+
+_BAND_MAPS = 10
+
+
+def spectrum(result: Evaluation) -> Chart:
+    levels_db, hz = result.indicators.level_db[:-1], [band.centre_hz for band in result.bands]
+    statuses = np.array([verdict.status for verdict in result.verdicts[:-1]])
+    groups = (
+        ("valid", ["valid"], 0, True),
+        ("indicative", ["indicative"], 1, True),
+        ("not valid", ["failed", "incomplete"], None, False),
+    )
+    series = [
+        Series(
+            hz, np.where(np.isin(statuses, members), levels_db, np.nan), name, colour, "bars" if filled else "hollow"
+        )
+        for name, members, colour, filled in groups
+    ]
+    top_db = float(np.nanmax(levels_db)) if np.isfinite(levels_db).any() else 80.0
+    return Chart("Sound power level, dB re 1 pW", series, least_y=(top_db - 25, top_db), most_y=(top_db - 50, top_db))
+
+
+def _facts(result: Evaluation) -> dict[str, str]:
+    survey, configuration, focus = result.folder.survey, result.configuration, result.focus
+    array, air = configuration.setup.array, configuration.air
+    distance_m = survey.clearance_m or (focus.nearest_m if focus and focus.sharp else None)
+    nearness = (
+        f"{distance_m:.2f} m, which adds about {proximity_bias_db(array.spacing_m, distance_m):.2f} dB"
+        if distance_m
+        else ""
+    )
+    area_m2 = sum(segment.area_m2 for segment in result.segments)
+    return {
+        "Report made": f"{datetime.now():%Y-%m-%d %H:%M}",
+        "Measured": " to ".join(dict.fromkeys(date[:10] for date in result.dates[:1] + result.dates[-1:])),
+        "Surface": f"{len(result.measured)} of {len(survey.segment)} segments, {area_m2:.4g} m²",
+        "Technique": f"{'Two scans per segment' if survey.scans else 'Discrete points'}, grade {survey.grade}",
+        "Array": f"{configuration.profile.name}, {len(array.channels)} microphones, {array.spacing_m:g} m spacing",
+        "Method": configuration.method_in_words,
+        "Air": f"{air.temperature_c:g} °C, {air.pressure_kpa:g} kPa",
+        "Nearest to the source": nearness or "Unknown",
+        "Typed residual index": "" if survey.residual_index_db is None else f"{survey.residual_index_db:g} dB",
+    }
+
+
+def report(result: Evaluation) -> str:
+    """Self-contained HTML."""
+    folder, warnings, calibration = result.folder, list(result.warnings), result.configuration.calibration
+    try:
+        photo = photo_uri(folder)
+    except SoundvaneError as error:
+        photo = None
+        warnings.append(str(error))
+    strongest = sorted(np.argsort(-np.abs(result.normal_w_m2[:, :-1]).sum(axis=0))[:_BAND_MAPS].tolist())
+    header, rows = results.band_table(result)
+    return render(
+        "survey.html",
+        name=folder.title,
+        warnings=warnings,
+        facts=_facts(result),
+        notes=folder.survey.notes,
+        headline=results.headline(result),
+        focus=results.focus_in_words(result),
+        spectrum=spectrum(result),
+        header=header[:-1],
+        rows=[row[:-1] for row in rows],
+        advice=results.advice_by_text(result),
+        faces=results.parts_table(result, by_face=True),
+        segments=results.parts_table(result, by_face=False),
+        total_map=IntensityMap(folder, result, photo=photo),
+        scene=SurveyScene(folder, result),
+        band_maps=[IntensityMap(folder, result, column) for column in strongest],
+        all_bands_mapped=len(strongest) == len(result.bands),
+        calibration=certificate.facts(calibration) if calibration else None,
+        disclaimer=results.NOT_CONFORMING,
+    )

@@ -1,0 +1,1 @@
+"""Surveys as folders: their file, their takes and their results. Free of Qt."""

@@ -1,0 +1,262 @@
+"""From a survey's takes to its sound power, indicators and verdicts."""
+
+import math
+from dataclasses import dataclass, replace
+from itertools import compress
+
+import numpy as np
+
+from ...core.analysis.bands import Band, a_weight, describe_bands
+from ...core.analysis.cautions import standing_cautions
+from ...core.analysis.offline import Progress
+from ...core.errors import SoundvaneError, listing
+from ...core.geometry.directions import length, unit_vector
+from ...core.numeric import Array
+from ...core.power.criteria import Evidence, Limits, Verdict, judge
+from ...core.power.indicators import Indicators, scan_difference_db, temporal_variability
+from ...core.power.locating import Focus, locate, proximity_bias_db
+from ..measurement.configuration import Configuration
+from .file import Segment, SurveyFolder
+from .takes import TakeCache, TakeReading
+
+_TOO_NEAR_DB = 0.25
+_LISTED = 6
+
+
+@dataclass(frozen=True, eq=False)
+class Evaluation:
+    """Columns are the `bands`, then the A-weighted total. Rows are the `measured` segments, by index."""
+
+    folder: SurveyFolder
+    configuration: Configuration
+    bands: tuple[Band, ...]
+    measured: list[int]
+    faulty: list[int]
+    vectors_w_m2: Array
+    """In the survey's axes, shape (measured, columns, 3)."""
+    normal_w_m2: Array
+    indicators: Indicators
+    evidence: list[Evidence]
+    limits: list[Limits]
+    verdicts: list[Verdict]
+    focus: Focus | None
+    warnings: list[str]
+    dates: list[str]
+
+    @property
+    def segments(self) -> list[Segment]:
+        return [self.folder.survey.segment[index] for index in self.measured]
+
+    @property
+    def column_names(self) -> list[str]:
+        return [*(f"{band.nominal_hz:g} Hz" for band in self.bands), "A-weighted"]
+
+    def partial_powers_w(self, by_face: bool) -> list[tuple[str, Array]]:
+        """Each segment's or face's power in every column, ranked by the A-weighted one."""
+        powers = self.normal_w_m2 * [[segment.area_m2] for segment in self.segments]
+        parts = [(segment.name, power) for segment, power in zip(self.segments, powers, strict=True)]
+        if by_face:
+            sides = np.array([segment.side for segment in self.segments])
+            parts = [(str(side), powers[sides == side].sum(axis=0)) for side in dict.fromkeys(sides)]
+        return sorted(parts, key=lambda part: -part[1][-1])
+
+
+def evaluate(
+    folder: SurveyFolder,
+    configuration: Configuration,
+    progress: Progress = lambda _: None,
+    cache: TakeCache | None = None,
+) -> Evaluation | None:
+    """None if no segment has been measured."""
+    takes, warnings = _read_takes(folder, configuration, progress, cache or TakeCache())
+    if not takes:
+        return None
+    survey, curves = folder.survey, configuration.setup.curves
+    segments = [survey.segment[index] for index in takes]
+    every_take = [take for scans in takes.values() for take in scans]
+    bands = min((take.reading.bands for take in every_take), key=len)
+    columns = [*range(len(bands)), -1]  # A take at a higher sample rate may have more bands.
+
+    turns, normals = np.array([s.turn for s in segments]), np.array([s.unit_normal for s in segments])
+    scans = np.einsum("iab,iscb->isca", turns, [[take.vectors_w_m2[columns] for take in own] for own in takes.values()])
+    pressure_pa2 = np.mean([[take.pressure_pa2[columns] for take in own] for own in takes.values()], axis=1)
+    scan_normals = np.einsum("isca,ia->isc", scans, normals)
+    normal = scan_normals.mean(axis=1)
+    indicators = Indicators.of(normal, pressure_pa2, np.array([segment.area_m2 for segment in segments]))
+    differences_db = scan_difference_db(scan_normals[:, 0], scan_normals[:, -1])
+    residual_db = _residual_index_db(folder, configuration, bands, normal)
+
+    evidence = []
+    for column, place in enumerate(columns):
+        # The field's steadiness is judged where the most power passes.
+        strongest, worst = int(np.abs(normal[:, column]).argmax()), int(differences_db[:, column].argmax())
+        short = (
+            list(takes.values())[strongest][0].short_vectors_w_m2[:, place] @ turns[strongest].T @ normals[strongest]
+        )
+        evidence.append(
+            Evidence(
+                power_w=float(indicators.power_w[column]),
+                f1=math.nan if survey.scans or len(short) < 2 else float(temporal_variability(short)),
+                f2_db=float(indicators.f2_db[column]),
+                f3_db=float(indicators.f3_db[column]),
+                f4=float(indicators.f4[column]),
+                count=len(segments),
+                scan_difference_db=float(differences_db[worst, column]) if survey.scans else math.nan,
+                worst_scan=segments[worst].name,
+                residual_index_db=float(residual_db[column]),
+            )
+        )
+
+    focus = locate(np.array([segment.centre_m for segment in segments]), _flows(takes, turns))
+    faulty = [index for index, own in takes.items() if any(take.faulty for take in own)]
+    too_near, is_open = _proximity_warnings(folder, configuration, focus), _openness_warnings(folder)
+    reasons = {
+        "the array is uncalibrated": not curves.matched,
+        f"the levels are {curves.level_basis}": curves.level_basis != "calibrated",
+        "a take is faulty": bool(faulty),
+        "the array is too near the source": bool(too_near),
+        "the calibration failed its check": bool(
+            configuration.calibration and (v := configuration.calibration.verification) and not v.passed
+        ),
+    }
+    doubts, missing = [text for text, holds in reasons.items() if holds], len(survey.segment) - len(takes)
+    limits = [Limits.of(nominal_hz, survey.grade) for nominal_hz in (*(band.nominal_hz for band in bands), None)]
+    verdicts = [
+        judge(
+            facts,
+            limit,
+            "scans" if survey.scans else "points",
+            missing,
+            doubts + ["the band is not calibrated"] * bool(outside),
+        )
+        for facts, limit, outside in zip(evidence, limits, [*curves.outside_range(bands), False], strict=True)
+    ]
+    verdicts[-1] = _total_verdict(verdicts, bands, np.abs(indicators.power_w), survey.grade)
+    warnings += (
+        too_near + is_open + _verdict_warnings(bands, verdicts, residual_db) + standing_cautions(configuration.setup)
+    )
+    return Evaluation(
+        folder,
+        configuration,
+        bands,
+        list(takes),
+        faulty,
+        scans.mean(axis=1),
+        normal,
+        indicators,
+        evidence,
+        limits,
+        verdicts,
+        focus,
+        warnings,
+        sorted(take.started_at for take in every_take if take.started_at),
+    )
+
+
+def _some(names: list[str]) -> str:
+    return listing([*names[:_LISTED], *([f"{len(names) - _LISTED} more"] if names[_LISTED:] else [])])
+
+
+def _read_takes(
+    folder: SurveyFolder, configuration: Configuration, progress: Progress, cache: TakeCache
+) -> tuple[dict[int, list[TakeReading]], list[str]]:
+    survey, takes, missing = folder.survey, {}, []
+    remarks: dict[str, list[str]] = {}
+    cache.use(configuration)
+    for index, segment in enumerate(survey.segment):
+        progress(index / len(survey.segment))
+        names = survey.files_of(segment)
+        try:
+            if all(names):
+                takes[index] = [cache.read(folder.locate(name or "")) for name in names]
+        except (SoundvaneError, OSError, ValueError) as error:
+            problem = (
+                str(error) if isinstance(error, SoundvaneError) else f"{listing(names)} cannot be found. Restore it."
+            )
+            remarks.setdefault(problem, []).append(segment.name)
+        if index not in takes:
+            missing.append(segment.name)
+        for text in dict.fromkeys(text for take in takes.get(index, ()) for text in take.warnings):
+            remarks.setdefault(text, []).append(segment.name)
+    if not takes and remarks:
+        raise SoundvaneError(f"{folder.path}: no take can be read. {next(iter(remarks))}")
+    everywhere = [survey.segment[index].name for index in takes]
+    warnings = [text if names == everywhere else f"{_some(names)}: {text}" for text, names in remarks.items()]
+    if missing:
+        count = f"{len(missing)} of {len(survey.segment)} segments"
+        warnings.insert(0, f"{count} are missing ({_some(missing)}), so the power is that of the others only.")
+    return takes, warnings
+
+
+def _flows(takes: dict[int, list[TakeReading]], turns: Array) -> Array:
+    """Each segment's overall flow, along the direction as corrected for the microphones."""
+    overall = [[take.reading.overall for take in own] for own in takes.values()]
+    flows = [
+        [-length(o.intensity_w_m2) * np.nan_to_num(unit_vector(o.azimuth_deg, o.elevation_deg)) for o in own]
+        for own in overall
+    ]
+    return np.asarray(np.einsum("iab,ib->ia", turns, np.mean(flows, axis=1)))
+
+
+def _a_shares(bands: tuple[Band, ...], sizes: Array) -> Array:
+    """Each band's share of the A-weighted total."""
+    weighted = sizes[: len(bands)] * a_weight([band.centre_hz for band in bands])
+    return np.asarray(weighted / max(weighted.sum(), 1e-300))
+
+
+def _residual_index_db(
+    folder: SurveyFolder, configuration: Configuration, bands: tuple[Band, ...], normal: Array
+) -> Array:
+    known_db = configuration.setup.curves.residual_index_in(bands)
+    if folder.survey.residual_index_db is not None:
+        known_db = np.where(np.isnan(known_db), folder.survey.residual_index_db, known_db)
+    # The total is as good as the worst band that matters in it.
+    matters = _a_shares(bands, np.abs(normal).sum(axis=0)) > 0.02
+    return np.append(known_db, known_db[matters].min() if matters.any() else np.nan)
+
+
+def _total_verdict(verdicts: list[Verdict], bands: tuple[Band, ...], sizes_w: Array, grade: int) -> Verdict:
+    """Grade 3 judges the total itself. The others accept it if the bands that fall short are 10 dB below it."""
+    own, shares = verdicts[-1], _a_shares(bands, sizes_w)
+    if grade == 3 or own.status in ("incomplete", "no power"):
+        return own
+    statuses = np.array([verdict.status for verdict in verdicts[:-1]])
+    if (failing := shares[np.isin(statuses, ["failed", "no power"])].sum()) > 0.1:
+        return replace(
+            own, status="failed", advice=f"Bands that fail make up {failing:.0%} of the total. See those bands."
+        )
+    if (unproven := shares[statuses != "valid"].sum()) > 0.1:
+        return replace(
+            own, status="indicative", advice=f"{unproven:.0%} of the total rests on bands that are not proven valid."
+        )
+    return replace(own, status="valid", advice="The bands that make up the total meet the criteria.")
+
+
+def _proximity_warnings(folder: SurveyFolder, configuration: Configuration, focus: Focus | None) -> list[str]:
+    distance_m = min(folder.survey.clearance_m or math.inf, focus.nearest_m if focus and focus.sharp else math.inf)
+    if (bias_db := proximity_bias_db(configuration.setup.array.spacing_m, distance_m)) <= _TOO_NEAR_DB:
+        return []
+    return [
+        f"The array comes too near the source, {distance_m:.2f} m, and there reads about {bias_db:.1f} dB high. "
+        "Move the surface out."
+    ]
+
+
+def _openness_warnings(folder: SurveyFolder) -> list[str]:
+    # The area vectors of a closed surface cancel, except for the floor's share.
+    segments = folder.survey.segment
+    areas_m2 = np.array([segment.area_m2 for segment in segments])
+    net = areas_m2 @ [segment.unit_normal for segment in segments] / areas_m2.sum()
+    if np.hypot(net[0], net[1]) < 0.03 and -0.03 < net[2] < 0.8:
+        return []
+    return ["The surface is not closed, even by a floor, so this is only the power that passes through it."]
+
+
+def _verdict_warnings(bands: tuple[Band, ...], verdicts: list[Verdict], residual_db: Array) -> list[str]:
+    statuses = np.array([verdict.status for verdict in verdicts[:-1]])
+    findings = (
+        (statuses == "no power", "The power is negative or zero, and has no level, at {}."),
+        (statuses == "failed", "The criteria fail, so the power is not valid, at {}."),
+        (np.isnan(residual_db[:-1]), "The residual index is unknown at {}. Verify a calibration to have Ld checked."),
+    )
+    return [text.format(describe_bands(compress(bands, where))) for where, text in findings if where.any()]

@@ -1,0 +1,86 @@
+"""Surveys on the simulator, in which the array moves among fixed sources."""
+
+from pathlib import Path
+
+import numpy as np
+from msgspec.structs import replace
+
+from ...core.analysis.offline import Progress
+from ...core.geometry.directions import angles_deg, length, normalised, rotation
+from ...core.numeric import Array
+from ...core.power.surfaces import box
+from ...core.simulation.rendering import render
+from ...core.simulation.scene import Scene, Source
+from ...hardware_profiles.loader import load_profile
+from ...hardware_profiles.schema import Microphone
+from ..measurement.configuration import Configuration
+from ..measurement.settings import SimulatorSettings
+from ..measurement.staging import SELF_NOISE_DB, make_simulator
+from .file import Segment, SimulatedSource, SurveyFolder
+from .planning import segments_of
+
+_LINES = 4
+
+
+def demo(folder: Path) -> SurveyFolder:
+    """A noisy machine with a hum at its front left corner, and a neighbour that does not belong to it."""
+    profile = replace(load_profile("tf12"), microphone=Microphone(sensitivity_mv_pa=20.0, full_scale_v=0.1))
+    return SurveyFolder.create(
+        folder,
+        Configuration(profile),
+        name="Demo: a machine with a hum",
+        notes="Simulated sources: pink noise of 86 dB and a 500 Hz hum of 78 dB inside, and noise of 80 dB outside.",
+        duration_s=4.0,
+        residual_index_db=25.0,
+        segment=segments_of(box((3.0, 3.0, 2.0), 1.5), inward=False),
+        simulated_source=(
+            SimulatedSource(position_m=(-0.1, -0.15, 0.0), power_db=86.0),
+            SimulatedSource(position_m=(0.4, 0.4, 0.0), power_db=78.0, signal="tone", frequency_hz=500.0),
+            SimulatedSource(position_m=(-1.0, -4.5, 0.0), power_db=80.0),
+        ),
+    )
+
+
+def simulate_take(folder: SurveyFolder, index: int, scan: int, path: Path, progress: Progress) -> None:
+    survey, configuration = folder.survey, folder.configuration
+    segment = survey.segment[index]
+
+    def scene(share: float) -> Scene:
+        position_m = _scanned(segment, scan, share) if survey.scans else np.array(segment.centre_m)
+        turn = segment.turn
+        if survey.scans and segment.curved:
+            position_m = normalised(position_m) * length(segment.centre_m)
+            turn = rotation(*map(float, angles_deg(-position_m)))
+        heard = (_heard(source, position_m, turn, configuration) for source in survey.simulated_source)
+        return Scene(tuple(heard), self_noise_db=SELF_NOISE_DB)
+
+    def advance(share: float) -> None:
+        if survey.scans:
+            simulator.scene = scene(share)
+        progress(share)
+
+    # A rehearsed calibration belongs to the faulty capsules.
+    settings = SimulatorSettings(faulty_capsules=configuration.calibration is not None)
+    seed = 2 * (index + len(survey.segment) * len(segment.earlier_files)) + scan
+    simulator = make_simulator(configuration, settings, scene(0), seed)
+    render(simulator, path, survey.duration_s, "pcm24", configuration.stored(), advance)
+
+
+def _heard(source: SimulatedSource, position_m: Array, turn: Array, configuration: Configuration) -> Source:
+    offset_m = (np.array(source.position_m) - position_m) @ turn
+    distance_m = float(length(offset_m))
+    area_m2 = (2 if source.position_m[2] == 0 else 4) * np.pi * max(distance_m, 0.01) ** 2
+    level_db = source.power_db + 10 * np.log10(configuration.air.impedance_pa_s_m / 400 / area_m2)
+    azimuth_deg, elevation_deg = map(float, angles_deg(offset_m))
+    return Source(azimuth_deg, elevation_deg, float(level_db), source.signal, source.frequency_hz, distance_m)
+
+
+def _scanned(segment: Segment, scan: int, share: float) -> Array:
+    """Where the array is, `share` of the way along lines that go to and fro over the segment."""
+    line, along = divmod(min(share, 0.9999) * _LINES, 1)
+    u, v = (1 - along if line % 2 else along, (line + 0.5) / _LINES)[:: -1 if scan else 1]
+    outline = segment.outline
+    a, b, c, d = outline[np.arange(4) * len(outline) // 4]
+    return np.asarray(
+        np.array(segment.centre_m) + (a + u * (b - a)) * (1 - v) + (d + u * (c - d)) * v - (a + b + c + d) / 4
+    )
