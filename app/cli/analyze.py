@@ -66,4 +66,6 @@ def analyze(
         }
         series = None if interval_s is None else map(json.loads, spool)
         export = Export(recording.name, configuration, result.reading, warnings, settings, series=series)
+        if recording.track_order:
+            click.echo(recording.track_order, err=True)
         deliver(export.pieces, warnings, output_format, output)

@@ -155,7 +155,7 @@ class Instrument:
             _require_fit(configuration, recording)
             on_failure.pop_all()
         self._leave_replay()
-        self.notices[:] = [notice] if notice else []
+        self.notices[:] = filter(None, [notice, recording.track_order])
         self._live_configuration, self.configuration, self.selection = own, configuration, ()
         self.replay = Replay(self.engine, recording, configuration)
         self.remember(folder=str(recording.paths[0].resolve().parent))

@@ -24,7 +24,7 @@ def segments_of(patches: list[Patch], inward: bool) -> tuple[Segment, ...]:
 
 
 def segments_from_text(text: str, inward: bool) -> tuple[Segment, ...]:
-    """One point per line: a name, then x y z, the normal's x y z, and the area. As typed, or pasted from a spreadsheet."""
+    """One point per line, typed or pasted: a name, then x y z, the normal's x y z, and the area."""
     segments = []
     for number, line in enumerate(text.splitlines(), start=1):
         if not line.strip():

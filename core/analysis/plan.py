@@ -6,11 +6,11 @@ from functools import lru_cache
 
 import numpy as np
 
+from ..audio.source import SAMPLE_RATE_RANGE_HZ
 from ..errors import require_range
 from ..numeric import Array
 from .bands import Band, BandSet, a_weight, make_bands
 
-SAMPLE_RATE_RANGE_HZ = (8_000, 384_000)
 # A window is this many periods of its lowest band edge long: 4.9 bins in the narrowest third-octave band.
 _PERIODS = 18.85
 # (lowest band edge in Hz, stream, frames that overlap). The edges are octave edges, so both band sets share them.

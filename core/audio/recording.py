@@ -3,15 +3,17 @@
 import re
 from collections.abc import Sequence
 from contextlib import ExitStack
+from itertools import accumulate
 from os import PathLike
 from pathlib import Path
 from typing import Self
 
 import numpy as np
 
-from ..errors import SoundvaneError
+from ..errors import SoundvaneError, require_range
 from ..geometry.array import MAX_CHANNEL
-from .source import Block, columns_of
+from ..storage.documents import blaming
+from .source import SAMPLE_RATE_RANGE_HZ, Block, columns_of
 from .take import SIMULATED, Take, gap_warnings, read_take, sidecar_path
 from .tracks import Track
 
@@ -26,7 +28,9 @@ def natural_key(path: Path) -> list[str | int]:
 
 
 class Recording:
-    """Several files are the tracks of one take, in natural order. Close it, or use it in a `with` block.
+    """Several files are the tracks of one take, by their iXML track numbers or else in natural order.
+
+    Close it, or use it in a `with` block.
 
     If Soundvane recorded it, `take` is its sidecar and `channels` are the interface's input numbers.
     """
@@ -41,11 +45,17 @@ class Recording:
                 self._tracks.append(Track(path))
                 stack.callback(self._tracks[-1].close)
             self._tracks.sort(key=lambda track: natural_key(track.path))
+            by_name = list(self._tracks)
+            numbers = [track.layout.track if track.layout else None for track in by_name]
+            if None not in numbers and len(set(numbers)) == len(numbers):
+                self._tracks.sort(key=lambda track: numbers[by_name.index(track)] or 0)
             self.paths = tuple(track.path for track in self._tracks)
             self.sample_rate_hz = self._tracks[0].sample_rate_hz
             self.frame_count = min(track.frame_count for track in self._tracks)
             self.channels = tuple(range(1, sum(track.channel_count for track in self._tracks) + 1))
             self.warnings = [warning for track in self._tracks for warning in track.warnings]
+            if self._tracks != by_name:
+                self.warnings.append(f"The iXML track numbers overrule the order of the names. {self.track_order}")
             self._check()
             self.take = self._read_sidecar()
             self._open = stack.pop_all()
@@ -55,6 +65,13 @@ class Recording:
     def name(self) -> str:
         first = self.paths[0].name
         return f"{first} and {len(self.paths) - 1} more" if self.paths[1:] else first
+
+    @property
+    def track_order(self) -> str:
+        """Which file has which channels; empty for a single file."""
+        starts = accumulate((track.channel_count for track in self._tracks), initial=1)
+        order = ", ".join(f"{start} {path.name}" for start, path in zip(starts, self.paths, strict=False))
+        return f"Channels in order: {order}." if self.paths[1:] else ""
 
     @property
     def duration_s(self) -> float:
@@ -126,7 +143,11 @@ class Recording:
         if len({path.resolve() for path in self.paths}) < len(self.paths):
             raise SoundvaneError(f"{self.name}: a file is given twice. Give each track once.")
         if len(self.channels) > MAX_CHANNEL:
-            raise SoundvaneError(f"{self.name} has {len(self.channels)} channels; the limit is {MAX_CHANNEL}.")
+            raise SoundvaneError(
+                f"{self.name} has {len(self.channels)} channels; the limit is {MAX_CHANNEL}. Export fewer."
+            )
+        with blaming(self.name):
+            require_range("the sample rate", self.sample_rate_hz, *SAMPLE_RATE_RANGE_HZ, "Hz")
         for track in self._tracks:
             if track.sample_rate_hz != self.sample_rate_hz:
                 raise SoundvaneError(
@@ -135,6 +156,10 @@ class Recording:
                 )
             if track.frame_count == 0:
                 raise SoundvaneError(f"{track.path} holds no audio. Choose another file.")
+        if len({track.layout.start_frame for track in self._tracks if track.layout} - {None}) > 1:
+            self.warnings.append(
+                "The tracks' time stamps differ, and they are read as if they began together. Check that."
+            )
         shortest = min(self._tracks, key=lambda track: track.frame_count)
         if excess := max(track.frame_count for track in self._tracks) - self.frame_count:
             self.warnings.append(

@@ -8,6 +8,8 @@ from typing import Protocol
 from ..errors import SoundvaneError
 from ..numeric import Array
 
+SAMPLE_RATE_RANGE_HZ = (8_000, 384_000)
+
 
 @dataclass(frozen=True, eq=False)
 class Block:

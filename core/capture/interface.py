@@ -9,7 +9,7 @@ from typing import Any
 from ..audio.live import LiveSource
 from ..audio.recorder import TakeOutcome, TakeRequest
 from ..audio.ring import Ring
-from ..audio.source import Block
+from ..audio.source import SAMPLE_RATE_RANGE_HZ, Block
 from ..audio.take import Gap, Marker
 from ..errors import SoundvaneError, require_range
 from ..numeric import Array
@@ -74,7 +74,7 @@ class Interface(LiveSource):
         host_api: str | None = None,
         output_channel: int | None = None,
     ) -> None:
-        require_range("The sample rate", sample_rate_hz, 8_000, 384_000, "Hz")
+        require_range("The sample rate", sample_rate_hz, *SAMPLE_RATE_RANGE_HZ, "Hz")
         ordered = tuple(sorted(set(channels)))
         memory = _CONTEXT.RawArray("b", Ring.bytes_needed(sample_rate_hz, len(ordered)))
         super().__init__(sample_rate_hz, ordered, Ring(sample_rate_hz, len(ordered), memory))

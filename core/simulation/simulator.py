@@ -10,7 +10,7 @@ from scipy.fft import irfft, rfft
 
 from ..air import Air
 from ..audio.playback import Playback
-from ..audio.source import Block
+from ..audio.source import SAMPLE_RATE_RANGE_HZ, Block
 from ..errors import SoundvaneError, require_range
 from ..geometry.array import MicrophoneArray
 from ..numeric import Array, pascals
@@ -48,7 +48,7 @@ class Simulator:
         seed: int = 0,
         reference: tuple[int, Capsule] | None = None,
     ) -> None:
-        require_range("The sample rate", sample_rate_hz, 8_000, 384_000, "Hz")
+        require_range("The sample rate", sample_rate_hz, *SAMPLE_RATE_RANGE_HZ, "Hz")
         require_range("The seed", seed, 0, 2**63)
         capsules = capsules or [Capsule()] * len(array.channels)
         if len(capsules) != len(array.channels):
