@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.fft import ifft, irfft, next_fast_len, rfft
+import scipy
 
 from ..core.errors import SoundvaneError
 from ..core.numeric import Array, decibels
@@ -70,21 +70,23 @@ def deconvolve(audio: Audio, played: Audio, microphones: int) -> Impulses:
     rate_hz = audio.rate_hz
     if played.rate_hz != rate_hz:
         raise SoundvaneError(f"{audio.name} is at {rate_hz} Hz and {played.name} at {played.rate_hz} Hz. Use one rate.")
-    size = next_fast_len(len(audio.samples) + len(played.samples) + rate_hz, real=True)
-    signal = rfft(played.samples[:, 0], size)
+    size = scipy.fft.next_fast_len(len(audio.samples) + len(played.samples) + rate_hz, real=True)
+    signal = scipy.fft.rfft(played.samples[:, 0], size)
     frequencies_hz = np.fft.rfftfreq(size, 1 / rate_hz)
     # Rolled off smoothly where the signal ends, or its edge would ring like a reflection.
     roll_off = np.exp(-((frequencies_hz / min(20_000, 0.42 * rate_hz)) ** 8))
     inverse = (roll_off * signal.conj() / (np.abs(signal) ** 2 + 1e-6 * np.abs(signal).max() ** 2 + 1e-30)).astype(
         np.complex64
     )
-    whole = irfft(rfft(audio.samples, size, axis=0) * inverse[:, None], size, axis=0)
+    whole = scipy.fft.irfft(scipy.fft.rfft(audio.samples, size, axis=0) * inverse[:, None], size, axis=0)
     peak = int(np.abs(whole[:, :microphones]).max(axis=1).argmax())
     kept = peak - round(_BEFORE_S * rate_hz) + np.arange(round(_KEPT_S * rate_hz))
     responses, noise = (whole.take(kept + shift, axis=0, mode="wrap") for shift in (0, round(_NOISE_AT_S * rate_hz)))
     # Above 1 kHz a loudspeaker is brief, and each arrival stands alone.
     high = 1 - np.exp(-((np.fft.rfftfreq(len(kept), 1 / rate_hz) / 2000) ** 2))
     power = np.sum(
-        np.abs(ifft(rfft(responses[:, :microphones], axis=0) * high[:, None], len(kept), axis=0)) ** 2, axis=1
+        np.abs(scipy.fft.ifft(scipy.fft.rfft(responses[:, :microphones], axis=0) * high[:, None], len(kept), axis=0))
+        ** 2,
+        axis=1,
     )
     return Impulses(responses, noise, rate_hz, np.nan_to_num(decibels(power, max(power.max(), 1e-30)), nan=-200))

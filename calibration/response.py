@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.fft import irfft, next_fast_len, rfft
+import scipy
 
 from ..core.analysis.health import Health, HealthMonitor
 from ..core.geometry.array import MicrophoneArray
@@ -85,8 +85,8 @@ def measure(campaign: Campaign, entry: FacingTake, gate_s: float | None = None) 
         ramp = np.minimum(1, np.arange(len(samples), dtype=np.float32) / (0.02 * audio.rate_hz))
         samples *= (np.sin(np.pi / 2 * np.minimum(ramp, ramp[::-1])) ** 2)[:, None]
 
-    size = next_fast_len(max(len(samples), audio.rate_hz), real=True)
-    spectra, frequencies_hz = rfft(samples.T, size), np.fft.rfftfreq(size, 1 / audio.rate_hz)
+    size = scipy.fft.next_fast_len(max(len(samples), audio.rate_hz), real=True)
+    spectra, frequencies_hz = scipy.fft.rfft(samples.T, size), np.fft.rfftfreq(size, 1 / audio.rate_hz)
     smooth = Smoother(frequencies_hz)
     powers = np.maximum(np.transpose([smooth(np.abs(spectrum) ** 2) for spectrum in spectra]), _FLOOR)
     aligned = (
@@ -104,7 +104,11 @@ def measure(campaign: Campaign, entry: FacingTake, gate_s: float | None = None) 
     else:
         judged = [index, *range(count, len(spectra))]
         snr = np.min(
-            [powers[:, at] / np.maximum(smooth(np.abs(rfft(noise[:, at], size)) ** 2), _FLOOR) for at in judged], axis=0
+            [
+                powers[:, at] / np.maximum(smooth(np.abs(scipy.fft.rfft(noise[:, at], size)) ** 2), _FLOOR)
+                for at in judged
+            ],
+            axis=0,
         )
     snr_db = 10 * np.log10(snr)
     good = (snr_db >= MIN_SNR_DB) & (0.47 * audio.rate_hz > GRID_HZ)
@@ -141,10 +145,12 @@ def measure(campaign: Campaign, entry: FacingTake, gate_s: float | None = None) 
 
 def _delay_s(first: Array, second: Array, rate_hz: int) -> float:
     """How much later `second` is, within 10 ms."""
-    size, reach = next_fast_len(len(first) + rate_hz, real=True), rate_hz // 100
-    cross = rfft(second, size) * rfft(first, size).conj()
+    size, reach = scipy.fft.next_fast_len(len(first) + rate_hz, real=True), rate_hz // 100
+    cross = scipy.fft.rfft(second, size) * scipy.fft.rfft(first, size).conj()
     audible = np.fft.rfftfreq(size, 1 / rate_hz) < 12_000
-    correlation = np.abs(np.roll(irfft(audible * cross / (np.abs(cross) + _FLOOR), size), reach)[: 2 * reach + 1])
+    correlation = np.abs(
+        np.roll(scipy.fft.irfft(audible * cross / (np.abs(cross) + _FLOOR), size), reach)[: 2 * reach + 1]
+    )
     return (int(correlation.argmax()) - reach) / rate_hz
 
 

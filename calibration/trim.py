@@ -1,9 +1,8 @@
 """The quick match: new sensitivities for an existing calibration, from one take."""
 
 import numpy as np
+import scipy
 from msgspec.structs import replace
-from scipy.fft import rfft
-from scipy.special import spherical_jn
 
 from ..core.analysis.health import HealthMonitor
 from ..core.errors import SoundvaneError
@@ -33,7 +32,7 @@ def trim(campaign: Campaign, base: Calibration, audio: Audio, field: str, date: 
     gain, window = corrections.gain_at(frequencies_hz), np.hanning(size)[:, None]
     power, cross = np.zeros(gain.shape), np.zeros((len(gain), len(array.pairs)), complex)
     for start in range(0, len(audio.samples) - size, size // 2):
-        spectra = rfft(audio.samples[start : start + size] * window, axis=0) * gain
+        spectra = scipy.fft.rfft(audio.samples[start : start + size] * window, axis=0) * gain
         power += np.abs(spectra) ** 2
         cross += spectra[:, ::2] * spectra[:, 1::2].conj()
     flow = _net_flow(campaign, frequencies_hz, cross / (np.sqrt(power[:, ::2] * power[:, 1::2]) + 1e-30))
@@ -77,5 +76,5 @@ def _net_flow(campaign: Campaign, frequencies_hz: Array, coherence: Array) -> fl
     if usable.sum() < 10:
         return 0.0
     # For opposed cardioids in a nearly diffuse field, Im(coherence) = 4.5 j₂(kd)/kd times the flow along the pair.
-    slope = 4.5 * spherical_jn(2, kd[usable]) / kd[usable]
+    slope = 4.5 * scipy.special.spherical_jn(2, kd[usable]) / kd[usable]
     return float(length(campaign.array.frame.reconstruction @ (slope @ coherence[usable].imag / (slope @ slope))))

@@ -24,7 +24,7 @@ class MeasurePage(QWidget):
     def __init__(self, instrument: Instrument) -> None:
         super().__init__()
         self._instrument = instrument
-        self._shown = Display()
+        self.shown = Display()
         self._digits_at_s = 0.0
         self.readout, self.map, self.array = Readout(), DirectionMap(), ArrayView()
         self.spectrum, self.history, self.meters = Spectrum(), History(instrument.levels), Meters()
@@ -59,25 +59,25 @@ class MeasurePage(QWidget):
 
     def follow(self) -> None:
         instrument, now_s = self._instrument, time.monotonic()
-        snapshot, before = instrument.snapshot, self._shown
+        snapshot, before = instrument.snapshot, self.shown
         if snapshot is not before.snapshot or instrument.scope != before.scope:
             levels = instrument.levels(snapshot.reading) if snapshot.reading else None
-            self._shown = Display(snapshot, levels, instrument.selection, instrument.scope)
+            self.shown = Display(snapshot, levels, instrument.selection, instrument.scope)
             for view in (self.map, self.array, self.spectrum, self.history, self.meters):
-                view.display(self._shown)
+                view.display(self.shown)
         if now_s - self._digits_at_s >= _DIGITS_EVERY_S or instrument.replay is not self.transport.timeline.replay:
             self._digits_at_s = now_s
-            self.readout.display(self._shown)
+            self.readout.display(self.shown)
             self.transport.follow(instrument.replay)
             self.simulator_bar.follow()
             self.record_bar.follow()
             dragging = "; drag to move the source" if instrument.simulated else ""
             set_label(self._map_panel.hint, f"one dot per band, sized by level{dragging}")
             selecting = "Esc selects all" if instrument.selection else "click or drag to select bands"
-            doubts = ", ".join(self._shown.doubts)
+            doubts = ", ".join(self.shown.doubts)
             set_label(
                 self._spectrum_panel.hint,
                 f"bars LI, lines Lp; {doubts}"
                 if doubts
-                else f"bars LI, lines Lp ({self._shown.level_unit}); {selecting}",
+                else f"bars LI, lines Lp ({self.shown.level_unit}); {selecting}",
             )

@@ -19,6 +19,8 @@ from .readings import Reading
 from .setup import Setup
 from .stft import Frames, MultiResolutionStft
 
+_PIECE = 2**16
+
 
 class Analyser:
     """Takes a multichannel signal in blocks of any size, and keeps its Fast, Slow and Leq readings.
@@ -66,7 +68,11 @@ class Analyser:
         """Feed samples of shape (frames, channels), with full scale at ±1."""
         if self.finished:
             raise SoundvaneError("This analyser has finished; make a new one for more samples.")
-        return self._average(self._stft.process(self._monitor.inspect(self._microphones(np.asarray(samples)))))
+        samples = np.asarray(samples)
+        self._require_shape(samples)
+        # In pieces that stay in the processor's cache from the health check to the last FFT.
+        pieces = (self._microphones(samples[start : start + _PIECE]) for start in range(0, len(samples), _PIECE))
+        return self._average(frames for piece in pieces for frames in self._stft.process(self._monitor.inspect(piece)))
 
     def finish(self) -> list[Reading]:
         """End the signal. Only now does the Leq hold its last samples in full."""
@@ -96,13 +102,15 @@ class Analyser:
         steady = "slow" if averaging == "fast" else averaging
         return disagreement(self._setup, reading if reading and steady == averaging else self.reading(steady))
 
-    def _microphones(self, samples: Array) -> Array:
+    def _require_shape(self, samples: Array) -> None:
         needed = max(self._columns) + 1
         if samples.ndim != 2 or samples.shape[1] < needed or samples.dtype.kind != "f":
             raise SoundvaneError(
                 f"Samples must be floats of shape (frames, {needed} or more channels), "
                 f"not {samples.dtype} of shape {samples.shape}."
             )
+
+    def _microphones(self, samples: Array) -> Array:
         if self._columns != list(range(samples.shape[1])):
             samples = samples.take(self._columns, axis=1)
         with np.errstate(over="ignore"):

@@ -1,7 +1,7 @@
 """Pressure and velocity at the array's centre, for coherent fields, in which the spacing does not drop out."""
 
 import numpy as np
-from scipy.special import spherical_jn
+import scipy
 
 from ..directivity.expansion import amplitude_coefficients
 from ..numeric import Array
@@ -38,9 +38,9 @@ class CentredEstimator:
             )
             c0, c1 = 1 / (2 * alpha), 1 / (2 * beta)
         ka = 2 * np.pi * frequencies_hz * abs(setup.array.reach_m) / setup.air.speed_m_s
-        j1 = spherical_jn(1, ka) * (-1 if setup.array.inward else 1)
-        b0 = c0 * spherical_jn(0, ka) + 1j * c1 * j1
-        b1 = 1j * c0 * j1 + c1 * spherical_jn(1, ka, derivative=True)
+        j1 = scipy.special.spherical_jn(1, ka) * (-1 if setup.array.inward else 1)
+        b0 = c0 * scipy.special.spherical_jn(0, ka) + 1j * c1 * j1
+        b1 = 1j * c0 * j1 + c1 * scipy.special.spherical_jn(1, ka, derivative=True)
 
         mix = np.zeros((len(setup.in_use), 2, 4))
         mix[setup.in_use, :, :3] = setup.frame.reconstruction.T[:, None] * np.array([[1], [-1]]) / 6

@@ -14,6 +14,7 @@ VECTOR = slice(0, 3)
 PRESSURE = 3
 PAIRS = slice(4, None)
 LEAST_A1 = 0.05
+_UPPER_ROWS = 8
 
 
 def quantity_count(setup: Setup) -> int:
@@ -54,18 +55,34 @@ class PairEstimator:
         share = centred_share(setup, frequencies_hz)[:, None]
         self._centred = CentredEstimator(setup, resolution) if share.any() else None
         terms = [(difference * (1 - share), to_vector), (difference, to_pair), (total * (1 - share), to_pressure)]
-        self._weights = resolution.weights.astype(np.float32)
+        self._rows, self._blocks = len(resolution.weights), _blocks(resolution.weights)
         self._passes = _passes(terms)
 
     def __call__(self, spectra: Array) -> Array:
         centred = self._centred(spectra) if self._centred else None
         power = spectra.view(np.float32)
         np.square(power, out=power)
-        first, *rest = [self._weights @ (power if gain is None else power * gain) @ mix for gain, mix in self._passes]
+        first, *rest = [self._in_bands(power if gain is None else power * gain) @ mix for gain, mix in self._passes]
         values = np.asarray(sum(rest, first))
         if centred is not None:
             values[..., : PRESSURE + 1] += centred
         return values
+
+    def _in_bands(self, power: Array) -> Array:
+        sums = np.zeros((len(power), self._rows, power.shape[2]), np.float32)
+        for bins, rows, weights in self._blocks:
+            sums[:, rows] += weights @ power[:, bins]
+        return sums
+
+
+def _blocks(weights: Array) -> list[tuple[slice, slice, Array]]:
+    """The weights without most of their zeros: the few highest bands have nearly all the bins to themselves."""
+    rows, bins = weights.shape
+    shared = np.flatnonzero(weights[: max(rows - _UPPER_ROWS, 1)].any(axis=0))[-1] + 1
+    parts = [(slice(0, shared), slice(0, rows)), (slice(shared, bins), slice(rows - _UPPER_ROWS, rows))]
+    if rows <= _UPPER_ROWS:
+        parts = [(slice(0, bins), slice(0, rows))]
+    return [(columns, lines, weights[lines, columns].astype(np.float32)) for columns, lines in parts]
 
 
 def _passes(terms: list[tuple[Array, Array]]) -> list[tuple[Array | None, Array]]:

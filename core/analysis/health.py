@@ -51,7 +51,7 @@ class Health:
 def extremes(samples: Array) -> tuple[Array, Array]:
     """The least and greatest sample of each channel."""
     # NumPy reduces long rows several times faster than rows of a few channels.
-    fold = 32
+    fold = 128 if len(samples) > 2048 else 16
     whole = len(samples) - len(samples) % fold
     if whole and samples.flags.c_contiguous:
         rows = samples[:whole].reshape(-1, fold * samples.shape[1])

@@ -1,16 +1,16 @@
 """Analysing a recording from start to end, in bounded memory."""
 
 from collections.abc import Callable, Iterator
+from contextlib import closing
 from dataclasses import dataclass, replace
 
+from ..audio.prefetch import blocks_between
 from ..audio.recording import Recording
 from ..errors import SoundvaneError
 from ..storage.documents import blaming
 from .analyser import Analyser
 from .readings import Reading
 from .setup import Setup
-
-_BLOCK_SAMPLES = 2**20
 
 Progress = Callable[[float], None]
 """Called with the share of a job that is done. Raising from it cancels the job."""
@@ -57,15 +57,11 @@ class SpanAnalysis:
 
     def intervals(self, progress: Progress | None = None) -> Iterator[Reading]:
         """Run the analysis, giving the intervals as they complete."""
-        recording = self._recording
-        recording.seek(self._first)
-        size = _BLOCK_SAMPLES // len(recording.channels)
-        while recording.position < self._stop:
-            block = recording.read(min(size, self._stop - recording.position))
-            assert block is not None
-            yield from map(self._in_file_time, self._analyser.process(block.samples))
-            if progress:
-                progress((recording.position - self._first) / (self._stop - self._first))
+        with closing(blocks_between(self._recording, self._first, self._stop)) as blocks:
+            for block in blocks:
+                yield from map(self._in_file_time, self._analyser.process(block.samples))
+                if progress:
+                    progress((block.start + len(block.samples) - self._first) / (self._stop - self._first))
         yield from map(self._in_file_time, self._analyser.finish())
 
     @property

@@ -13,10 +13,18 @@ from .bands import Band, BandSet, a_weight, make_bands
 
 # A window is this many periods of its lowest band edge long: 4.9 bins in the narrowest third-octave band.
 _PERIODS = 18.85
-# (lowest band edge in Hz, stream, frames that overlap). The edges are octave edges, so both band sets share them.
-_LAYOUT = ((10**2.85, 0, 2), (10**2.25, 1, 4), (10**1.95, 2, 4), (10**1.35, 2, 4))
-# How many of its bins a window's response reaches below a band edge.
-_SKIRT_BINS = 4
+# (lowest band edge in Hz, stream, share of the window that each flank takes, hop as a share of the window).
+# The edges are octave edges, so both band sets share them. The first resolution does nine tenths of the work, so its
+# window is flat on top and overlaps little; a longer top would be 10 % faster, but blur a burst under Fast. The lowest
+# two overlap more than they must, to be read more often.
+_LAYOUT = (
+    (10**2.85, 0, 0.4, 0.6),
+    (10**2.25, 1, 0.5, 0.5),
+    (10**1.95, 2, 0.5, 0.25),
+    (10**1.35, 2, 0.5, 0.25),
+)
+# How far a window's response reaches below a band edge, as a share of the edge's frequency.
+_SKIRT = 0.22
 _LOWEST_DECIMATED_RATE_HZ = 2700
 
 
@@ -73,30 +81,32 @@ def make_plan(sample_rate_hz: float, band_set: BandSet) -> Plan:
     decimation = (2 ** int(math.log2(sample_rate_hz / _LOWEST_DECIMATED_RATE_HZ)), 4)
     resolutions: list[Resolution] = []
     stop = len(bands)
-    for edge_hz, stream, overlap in _LAYOUT:
+    for edge_hz, stream, flank, hop in _LAYOUT:
         rate_hz = sample_rate_hz / math.prod(decimation[:stream])
-        window = _window(_fast_length(_PERIODS / edge_hz * rate_hz))
+        window = _window(_fast_length(_PERIODS / edge_hz * rate_hz), flank)
         start = sum(band.centre_hz < edge_hz for band in bands)
         frequencies_hz = np.fft.rfftfreq(len(window), 1 / rate_hz)
         shapes = _band_shapes(bands[start:stop], frequencies_hz, resolutions[-1] if resolutions else None)
         used = np.flatnonzero(shapes.any(axis=0))[-1] + 1
         shapes = np.vstack([shapes, shapes.sum(axis=0) * a_weight(frequencies_hz)])[:, :used]
         weights = shapes * 2 / (len(window) * np.square(window).sum())
-        resolutions.append(Resolution(stream, rate_hz, window, len(window) // overlap, slice(start, stop), weights))
+        resolutions.append(Resolution(stream, rate_hz, window, round(len(window) * hop), slice(start, stop), weights))
         stop = start
     passband_hz = (float(resolutions[1].frequencies_hz[-1]), float(resolutions[2].frequencies_hz[-1]))
     return Plan(sample_rate_hz, bands, decimation, passband_hz, tuple(resolutions))
 
 
-def _window(size: int) -> Array:
-    # The Vorbis window. Its square sums to a constant at half overlap, so every sample weighs the same with
-    # two thirds of the FFTs that Hann needs, and its side lobes fall as fast as Hann's.
-    return np.asarray(np.sin(np.pi / 2 * np.sin(np.pi * (np.arange(size) + 0.5) / size) ** 2))
+def _window(size: int, flank: float) -> Array:
+    # The flanks of the Vorbis window. Where they overlap, their squares sum to one, so every sample weighs the same
+    # with far fewer FFTs than Hann needs for that, and the side lobes fall as fast as Hann's.
+    places = (np.arange(size) + 0.5) / size
+    rise = np.minimum(np.minimum(places, 1 - places) / flank, 1)
+    return np.asarray(np.sin(np.pi / 2 * np.sin(np.pi / 2 * rise) ** 2))
 
 
 def _fast_length(least: float) -> int:
-    """The next multiple of 4 made of small primes, with at most one 3: radix 3 is the slow one."""
-    return min(n for odd in (1, 3, 5, 15, 25, 75) for shift in range(2, 16) if (n := odd << shift) >= least)
+    """The next multiple of 20 made of small primes, with at most one 3: radix 3 is the slow one."""
+    return min(n for odd in (5, 15, 25, 75) for shift in range(2, 16) if (n := odd << shift) >= least)
 
 
 def _band_shapes(bands: tuple[Band, ...], frequencies_hz: Array, above: Resolution | None) -> Array:
@@ -107,8 +117,7 @@ def _band_shapes(bands: tuple[Band, ...], frequencies_hz: Array, above: Resoluti
     if above is not None:
         # The shorter window above has a softer edge. Taking exactly what it leaves keeps a tone at the
         # seam from being counted one and a half times, or half.
-        offset_bins = (frequencies_hz - edges_hz[-1]) * above.window_s
-        near = np.abs(offset_bins) < _SKIRT_BINS
+        near = np.abs(frequencies_hz / edges_hz[-1] - 1) < _SKIRT
         beyond[-1, near] = _tone_response(above, frequencies_hz[near])
     return np.asarray(np.maximum(beyond[:-1] - beyond[1:], 0))
 

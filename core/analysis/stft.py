@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.fft import rfft
+import scipy
 
 from ..numeric import Array
 from .plan import Plan, Resolution
@@ -14,8 +14,8 @@ from .streams import Decimator, Stream
 # Spectra (frames, bins, channels), which it may overwrite, to mean square values (frames, rows, quantities).
 Estimator = Callable[[Array], Array]
 
-_BLOCK = 16384
-_BATCH_SAMPLES = 4096  # Frames are transformed in batches that stay in the processor's cache.
+_BLOCK = 2**16
+_BATCH_SAMPLES = 8192  # Frames are transformed in batches that stay in the processor's cache.
 _OFFSET_S = 0.25
 _OFFSET_BINS = 80
 
@@ -60,7 +60,7 @@ class _Transform:
         return Frames(index, centres / rate_hz, coverage, values)
 
     def _estimate(self, frames: Array) -> Array:
-        spectra = rfft(np.multiply(frames, self._window, out=self._batch[: len(frames)]), axis=1)
+        spectra = scipy.fft.rfft(np.multiply(frames, self._window, out=self._batch[: len(frames)]), axis=1)
         # Take out what the window's side lobes carry from a DC offset into the lowest bands.
         spectra[:, 1 : len(self._offset_leak) + 1] -= self._offset_leak * spectra[:, :1]
         return self._estimator(spectra[:, : self._resolution.weights.shape[1]])
@@ -115,9 +115,9 @@ class MultiResolutionStft:
         offset = _offset(np.concatenate([part[:size] for part in opening])[:size])
         plan, start, rate_hz = self._plan, 0, self._plan.sample_rate_hz
         for index in range(3):
-            memory = 2 * max(len(r.window) for r in plan.resolutions if r.stream == index)
-            memory += self._offset_size(plan.decimation[0])
-            self._streams.append(Stream(offset, start, memory, _BLOCK))
+            memory = max(len(r.window) for r in plan.resolutions if r.stream == index)
+            memory += self._offset_size(plan.decimation[0]) if index else 0
+            self._streams.append(Stream(offset, start, memory, _BLOCK // plan.decimation[0] if index else memory))
             if index < 2:
                 self._decimators.append(Decimator(plan.decimation[index], plan.passband_hz[index], rate_hz, start))
                 start, rate_hz = self._decimators[-1].output_start, rate_hz / plan.decimation[index]
@@ -129,14 +129,28 @@ class MultiResolutionStft:
             yield from self._feed(part)
 
     def _feed(self, samples: Array) -> Iterator[Frames]:
-        for start in range(0, len(samples), _BLOCK):
-            block = samples[start : start + _BLOCK]
-            self._streams[0].extend(len(block))[:] = block
-            for index, decimator in enumerate(self._decimators):
-                decimator.run(self._streams[index], self._streams[index + 1])
+        full_rate, found = self._streams[0], []
+
+        def run(stream: int) -> None:
+            if stream < len(self._decimators):
+                self._decimators[stream].run(self._streams[stream], self._streams[stream + 1])
             for index, transform in enumerate(self._transforms):
-                if frames := transform.run(index, self.duration_s):
-                    yield frames
+                if self._plan.resolutions[index].stream == stream and (frames := transform.run(index, self.duration_s)):
+                    found.append(frames)
+
+        for start in range(0, len(samples), _BLOCK):
+            block = np.ascontiguousarray(samples[start : start + _BLOCK])
+            # Only the frames that straddle two blocks need a copy of the samples.
+            head = block[: full_rate.memory]
+            full_rate.extend(len(head))[:] = head
+            run(0)
+            if len(block) > len(head):
+                with full_rate.borrowing(block):
+                    run(0)
+            run(1)
+            run(2)
+            yield from found
+            found.clear()
 
 
 def _offset(samples: Array) -> Array:

@@ -1,6 +1,8 @@
 """Sample streams with memory, and decimation between them."""
 
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 import numpy as np
 
@@ -17,7 +19,7 @@ class Stream:
     """
 
     def __init__(self, level: Array, start: int, memory: int, block: int) -> None:
-        self._memory = memory
+        self.memory = memory
         self._buffer = np.empty((2 * memory + block, len(level)), np.float32)
         self._buffer[:memory] = level
         self._first = start - memory
@@ -27,10 +29,19 @@ class Stream:
         """Room for the next `count` samples, at most `block` of them, for the caller to fill."""
         filled = self.end - self._first
         if filled + count > len(self._buffer):
-            self._buffer[: self._memory] = self._buffer[filled - self._memory : filled]
-            self._first, filled = self.end - self._memory, self._memory
+            self._buffer[: self.memory] = self._buffer[filled - self.memory : filled]
+            self._first, filled = self.end - self.memory, self.memory
         self.end += count
         return self._buffer[filled : filled + count]
+
+    @contextmanager
+    def borrowing(self, samples: Array) -> Iterator[None]:
+        """Read a long block where it lies. Its first `memory` samples must be the last that were added."""
+        own, self._buffer, self._first = self._buffer, samples, self.end - self.memory
+        self.end = self._first + len(samples)
+        yield
+        own[: self.memory] = samples[-self.memory :]
+        self._buffer, self._first = own, self.end - self.memory
 
     def frames(self, start: int, size: int, hop: int) -> Array:
         """A view (frames, size, channels) of every complete frame from index `start` on."""

@@ -1,7 +1,7 @@
 """How errors of directivity leak through a frame into the vector."""
 
 import numpy as np
-from scipy.special import sph_harm_y
+import scipy
 
 from ..directivity.expansion import DEGREE, IDEAL, amplitude_coefficients
 from ..directivity.pattern import Directivity
@@ -15,7 +15,7 @@ def leakage_matrices(frame: Frame, degree: int) -> Array:
     """Eₙᵐ for m = −n … n, shape (2n + 1, 3, 3), with orthonormal harmonics. Least squares stands in for 1/F."""
     x, y, z = frame.axes.T
     orders = np.arange(-degree, degree + 1)[:, None]
-    harmonics = sph_harm_y(degree, orders, np.arccos(np.clip(z, -1, 1)), np.arctan2(y, x) % (2 * np.pi))
+    harmonics = scipy.special.sph_harm_y(degree, orders, np.arccos(np.clip(z, -1, 1)), np.arctan2(y, x) % (2 * np.pi))
     return np.asarray(np.einsum("mi,ai,ib->mab", harmonics, frame.reconstruction, frame.axes))
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from itertools import count
 
 import numpy as np
-from scipy.fft import irfft
+import scipy
 
 from ..numeric import Array
 from .scene import Signal
@@ -35,7 +35,7 @@ def crossfaded(spectra: Iterator[Array], hop: int) -> Iterator[Array]:
     """Steady noise from independent random spectra (..., bins), faded into each other at constant power."""
     previous = None
     for spectrum in spectra:
-        frame = irfft(spectrum)
+        frame = scipy.fft.irfft(spectrum)
         half = frame.shape[-1] // 2
         frame *= np.sin(np.pi * (np.arange(2 * half, dtype=np.float32) + 0.5) / (2 * half))
         if previous is not None:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from itertools import count
 
 import numpy as np
-from scipy.fft import irfft, rfft
+import scipy
 
 from ..air import Air
 from ..audio.playback import Playback
@@ -114,7 +114,7 @@ class Simulator:
         self._next_hop += 1
         spectra = [self._spectrum(index, source, frame_centre_s) for index, source in enumerate(scene.sources)]
         if spectra:
-            self._overlap += irfft(sum(spectra[1:], spectra[0]))
+            self._overlap += scipy.fft.irfft(sum(spectra[1:], spectra[0]))
         done = self._overlap[:, :hop]
         self._overlap = np.hstack([self._overlap[:, hop:], np.zeros_like(done)])
         return done
@@ -139,7 +139,7 @@ class Simulator:
         padded = np.zeros(4 * self._hop, np.float32)
         padded[self._hop : 3 * self._hop] = np.append(voice.last_hop, new_hop) * self._window * pascals(source.level_db)
         voice.last_hop = new_hop
-        return np.asarray(voice.transfer * rfft(padded))
+        return np.asarray(voice.transfer * scipy.fft.rfft(padded))
 
     def _diffuse_spectra(self) -> Iterator[Array]:
         random, mixing = self._random(0), self._pickup.diffuse_mixing

@@ -1,0 +1,121 @@
+"""Soundvane against its peers on the same 24-channel, 48 kHz noise, as ratios from one run.
+
+    .venv/bin/pip install -e ".[benchmark]" && .venv/bin/python scripts/benchmark.py
+
+It needs Linux or macOS, about 8 GB of memory for SciPy's sake, and 7 GB of disk.
+"""
+
+import os
+import platform
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from pathlib import Path
+
+os.environ.update(OPENBLAS_NUM_THREADS="1", MKL_NUM_THREADS="1", VECLIB_MAXIMUM_THREADS="1", NUMBA_NUM_THREADS="1")
+
+import numpy as np
+import scipy
+import soundfile
+
+from soundvane.core import Analyser, Corrections, Setup
+from soundvane.hardware_profiles import load_profile
+
+RATE, CHANNELS, SECONDS, ROUNDS = 48_000, 24, 30, 7
+SCIPY_SCRIPT = """
+import sys, numpy, scipy.signal, soundfile
+samples, rate = soundfile.read(sys.argv[1], dtype="float32")
+spectra = scipy.signal.stft(samples.T, rate, nperseg=4096, noverlap=3072)[2]
+print((numpy.abs(spectra) ** 2).mean(axis=2).sum())
+"""
+# A child inherits its parent's peak memory, so each is started from a small process.
+MEASURE = """
+import os, subprocess, sys, time
+started = time.perf_counter()
+_, status, usage = os.wait4(subprocess.Popen(sys.argv[1:], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL).pid, 0)
+print(time.perf_counter() - started, usage.ru_maxrss * (1e-6 if sys.platform == "darwin" else 1.024e-3))
+sys.exit(status != 0)
+"""
+
+
+def contenders(noise: np.ndarray) -> dict[str, Callable[[], object]]:
+    """Each gets the samples in the layout that suits it, prepared off the clock."""
+    array, rows = load_profile("tf24").array, np.ascontiguousarray(noise.T)
+    curves = np.random.default_rng(1).uniform(0.9, 1.1, (3, 2, CHANNELS))
+    calibration = Corrections(np.array([100.0, 10_000.0]), curves[0], curves[1, :, :12], curves[2, :, :12])
+
+    def soundvane(corrections: Corrections | None) -> object:
+        analyser = Analyser(Setup(array, "third", corrections=corrections), RATE)
+        analyser.process(noise)
+        analyser.finish()
+        return analyser.reading()
+
+    found = {
+        "soundvane": lambda: soundvane(None),
+        "calibrated": lambda: soundvane(calibration),
+        "scipy": lambda: np.abs(scipy.signal.stft(rows, RATE, nperseg=4096, noverlap=3072)[2]) ** 2,
+        "floor": lambda: scipy.fft.rfft(rows[:, : rows.shape[1] // 4096 * 4096].reshape(CHANNELS, -1, 4096)),
+    }
+    try:
+        import acoular
+    except ImportError:
+        print("Acoular is not installed, and is left out.")
+        return found
+    acoular.config.global_caching = "none"
+
+    def chain() -> None:
+        source = acoular.TimeSamples(data=noise, sample_freq=RATE)
+        spectra = acoular.RFFT(source=source, block_size=4096, overlap="75%", window="Hanning", workers=1)
+        for _ in acoular.AutoPowerSpectra(source=spectra).result(16):
+            pass
+
+    return {**found, "acoular": chain}
+
+
+def in_process(noise: np.ndarray) -> None:
+    runs, best = contenders(noise), {}
+    for _ in range(ROUNDS):  # In turn, so that a busy moment hits all alike.
+        for name, run in runs.items():
+            started = time.perf_counter()
+            run()
+            best[name] = min(best.get(name, np.inf), time.perf_counter() - started)
+    print("ns per sample: " + ", ".join(f"{name} {seconds / noise.size * 1e9:.2f}" for name, seconds in best.items()))
+    for ours in ("soundvane", "calibrated"):
+        peers = ", ".join(f"{best[peer] / best[ours]:.1f}× {peer}" for peer in ("scipy", "acoular") if peer in best)
+        print(f"{ours}, one thread: {peers}; {best[ours] / best['floor']:.1f}× the floor's time")
+
+
+def whole_process(*arguments: object) -> tuple[float, float]:
+    """The best time of three, and the peak memory in MB."""
+    command = [sys.executable, "-c", MEASURE, sys.executable, *map(str, arguments)]
+    runs = [subprocess.run(command, capture_output=True, check=True).stdout.split() for _ in range(3)]
+    return min(float(run[0]) for run in runs), max(float(run[1]) for run in runs)
+
+
+def on_files(noise: np.ndarray, folder: Path) -> None:
+    for minutes in (3, 30):
+        path = folder / "noise.wav"
+        with soundfile.SoundFile(path, "w", RATE, CHANNELS, "PCM_24", format="RF64" if minutes > 3 else "WAV") as file:
+            for _ in range(minutes * 60 // SECONDS):
+                file.write(noise)
+        seconds, memory_mb = whole_process(
+            "-m", "soundvane.app", "analyze", path, "--profile", "tf24", "--bands", "third"
+        )
+        print(f"analyze, {minutes} minutes of 24-bit: {seconds:.2f} s, {memory_mb:.0f} MB")
+        if minutes == 3:
+            peer_s, peer_mb = whole_process("-c", SCIPY_SCRIPT, path)
+            print(f"the SciPy script: {peer_s:.2f} s, {peer_mb:.0f} MB; analyze is {peer_s / seconds:.1f}× as fast")
+
+
+def main() -> None:
+    print(f"{platform.machine()}, {os.cpu_count()} cores, NumPy {np.__version__}, SciPy {scipy.__version__}")
+    noise = np.random.default_rng(0).standard_normal((SECONDS * RATE, CHANNELS), np.float32) * np.float32(0.05)
+    in_process(noise)
+    with tempfile.TemporaryDirectory() as folder:
+        on_files(noise, Path(folder))
+
+
+if __name__ == "__main__":
+    main()
