@@ -16,6 +16,7 @@ from ..core.storage.documents import blaming, from_document, read_json, to_docum
 from .grid import common_range
 
 FORMAT, VERSION = "soundvane-calibration", 1
+INCONSISTENT = "In the calibration, the reference and the array's own capsules disagree"
 REHEARSED = "The calibration was made in simulation, and holds for the simulated capsules only."
 Curve = tuple[float, ...]
 
@@ -108,7 +109,17 @@ class Calibration(Part, frozen=True, kw_only=True):
     def notices(self) -> tuple[str, ...]:
         """What every result made with this calibration must say."""
         failed = "The calibration failed its reversal check. Calibrate again."
-        return (failed,) * bool(self.verification and not self.verification.passed) + (REHEARSED,) * self.simulated
+        found = [failed] * bool(self.verification and not self.verification.passed) + [REHEARSED] * self.simulated
+        return (*found, *(warning for warning in self.warnings if warning.startswith(INCONSISTENT)))
+
+    @property
+    def all_warnings(self) -> list[str]:
+        return list(dict.fromkeys([*self.notices, *self.warnings]))
+
+    @property
+    def discredited(self) -> bool:
+        """Whether one of its own checks speaks against it."""
+        return any(notice != REHEARSED for notice in self.notices)
 
     @property
     def gain(self) -> Array:

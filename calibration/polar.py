@@ -40,4 +40,4 @@ def polar_table(campaign: Campaign, calibration: Calibration, progress: Progress
     angles_deg = np.degrees(np.arctan2(aside_m, ahead_m)).round(2)
     with blaming(f"{campaign.path}: `polar`"):
         frequencies_hz = np.array([band.nominal_hz for band in bands])
-        return Directivity.from_response(f"Measured on channel {polar.channel}", frequencies_hz, angles_deg, response)
+        return Directivity.from_response(f"measured mic {polar.channel}", frequencies_hz, angles_deg, response)

@@ -15,7 +15,7 @@ from ..core.audio.take import SIMULATED
 from ..core.errors import SoundvaneError, named
 from ..core.numeric import Array
 from ..core.storage.documents import blaming
-from .file import Calibration, ChannelCalibration, PairCalibration, curve, load_calibration
+from .file import INCONSISTENT, Calibration, ChannelCalibration, PairCalibration, curve, load_calibration
 from .grid import AT_1_KHZ, GRID_HZ, MID_BAND, common_range, held, trusted_range, within
 from .judge import NO_CARDIOID, judge
 from .polar import polar_table
@@ -25,6 +25,8 @@ from .solve import solve
 from .takes import Campaign, FacingTake
 from .trim import trim
 from .verify import verify
+
+_LARGEST_STEP_DB = 0.5
 
 
 def calibrate(takes: str | PathLike[str], progress: Progress | None = None) -> Calibration:
@@ -136,6 +138,17 @@ def _assemble(
     ]
     # The exact figure is known now, and was within the limit.
     remarks = [remark for remark in remarks if "no cardioid" not in remark]
+    alone = [dataclasses.replace(take, over_reference=None) for take in takes]
+    if scale:
+        ratio_db = 20 * np.log10(np.maximum(solution.magnitude, 1e-12) / solve(alone).magnitude)
+        steps_db = np.median(ratio_db[within(shared_hz)], axis=0)
+        if (spread_db := float(np.ptp(steps_db))) > _LARGEST_STEP_DB:
+            remarks.insert(
+                0,
+                f"{INCONSISTENT} by {spread_db:.1f} dB, most between the takes of channels "
+                f"{array.channels[steps_db.argmin()]} and {array.channels[steps_db.argmax()]}. "
+                "A gain was changed, or the reference or the array was moved. Calibrate again.",
+            )
     gate_s = takes[0].gate_s
     calibration = Calibration(
         date=date,
@@ -150,7 +163,7 @@ def _assemble(
         channels=tuple(channels),
         pairs=tuple(pairs),
     )
-    seen = verify(calibration, [dataclasses.replace(take, over_reference=None) for take in takes])
+    seen = verify(calibration, alone)
     pairs = [replace(pair, mismatch_db=seen.reversals[at].mismatch_db if seen else ()) for at, pair in enumerate(pairs)]
     return replace(calibration, pairs=tuple(pairs))
 

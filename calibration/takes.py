@@ -129,6 +129,11 @@ class Campaign:
         with Recording(self.locate(name)) as recording, blaming(name):
             require_range("The length", recording.duration_s, _SHORTEST_S, _LONGEST_S, "s")
             mono = len(channels) == len(recording.channels) == 1
+            reference = self.takes.reference.channel if self.takes.reference else None
+            if not mono and reference and reference in channels and reference > max(recording.channels):
+                raise SoundvaneError(
+                    f"it has no channel {reference}, the reference's. Record it too, or remove `reference`."
+                )
             columns = [0] if mono else recording.columns_of(channels)
             block = recording.read(recording.frame_count)
             assert block is not None

@@ -12,7 +12,7 @@ from ...core.analysis.cautions import smear_warnings
 from ...core.analysis.offline import SpanAnalysis
 from ...core.analysis.plan import make_plan
 from ...core.audio.recording import Recording
-from ..measurement.configuration import Configuration, better_fitting_frame
+from ..measurement.configuration import Configuration
 from ..measurement.export import Export, entry
 from .options import FILE, air_options, configuration_options, configure, output_options
 from .output import deliver, progress_bar
@@ -50,13 +50,8 @@ def analyze(
                 spool.write(json.dumps({**entry(reading), "warnings": recording.gap_warnings(*frames)}) + "\n")
         spool.seek(0)
         result = analysis.result()
-        warnings = result.warnings + configuration.device_warnings(recording.take.device if recording.take else None)
+        warnings = result.warnings + configuration.warnings_for(recording)
         warnings += smear_warnings(make_plan(recording.sample_rate_hz, configuration.bands), interval_s or math.inf)
-        if fitting := better_fitting_frame(configuration.profile, len(recording.channels)):
-            warnings.append(
-                f"The recording has {len(recording.channels)} channels, as {fitting} would, and the profile "
-                f"uses {len(configuration.setup.array.channels)} of them. Check the profile."
-            )
         settings = {
             "files": [str(path) for path in recording.paths],
             "sample_rate_hz": recording.sample_rate_hz,

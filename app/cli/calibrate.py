@@ -7,13 +7,12 @@ import click
 
 from ...calibration.file import VERSION
 from ...calibration.procedure import calibrate as compute
-from ...core.errors import SoundvaneError
 from ...core.storage.documents import json_text
 from ..measurement.saving import save_result
 from ..measurement.tables import aligned, csv_lines
 from ..reports.certificate import CHANNEL_HEADER, certificate, channel_rows, facts
 from .options import FILE
-from .output import deliver, progress_bar
+from .output import deliver, progress_bar, require_own_names
 
 
 @click.command()
@@ -31,13 +30,12 @@ from .output import deliver, progress_bar
 )
 def calibrate(takes: Path, output: Path | None, certificate_path: Path | None, output_format: str) -> None:
     """Compute a calibration from recorded takes."""
-    if any(path and path.resolve() == takes.resolve() for path in (output, certificate_path)):
-        raise SoundvaneError(f"{takes} is the list of takes. Choose another name for the result.")
+    require_own_names("output", "certificate_path")
     with progress_bar("Calibrating") as progress:
         calibration = compute(takes, progress)
     text = json_text(calibration.document())
     if output:
-        save_result(output, text)
+        save_result(output, text, is_calibration=True)
     if certificate_path:
         save_result(certificate_path, certificate(calibration))
 
@@ -70,4 +68,4 @@ def calibrate(takes: Path, output: Path | None, certificate_path: Path | None, o
         return [text] if kind == "json" else [*summary, "\n", aligned(CHANNEL_HEADER, channel_rows(calibration))]
 
     unsaved = [] if output or output_format == "json" else ["The calibration was not saved. Give -o CAL.json."]
-    deliver(pieces, [*calibration.notices, *calibration.warnings, *unsaved], output_format, None)
+    deliver(pieces, [*calibration.all_warnings, *unsaved], output_format, None)

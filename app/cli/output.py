@@ -1,5 +1,6 @@
 """Results to standard output or a file; warnings and progress to standard error."""
 
+import os
 import sys
 import time
 from collections.abc import Callable, Iterable, Iterator
@@ -25,6 +26,7 @@ def deliver(
         sys.stdout.writelines(pieces(output_format or "table"))
         sys.stdout.flush()
     else:
+        require_own_names("output")
         save_result(
             output,
             pieces(output_format or {".csv": "csv", ".json": "json"}.get(output.suffix.lower(), "table")),
@@ -37,10 +39,31 @@ def warn(warnings: Iterable[str]) -> None:
         click.echo(f"Warning: {warning}", err=True)
 
 
+def require_own_names(*outputs: str) -> None:
+    """Refuse an output, given by its parameter's name, that another of the command's arguments names too."""
+    given = click.get_current_context().params
+    for output in (name for name in outputs if given[name] and str(given[name]) != "-"):
+        others = [value for name, value in given.items() if name != output]
+        names = [each for value in others for each in (value if isinstance(value, tuple) else [value])]
+        paths = [
+            Path(each) for each in names if isinstance(each, Path) or (isinstance(each, str) and os.path.lexists(each))
+        ]
+        if given[output].resolve() in map(Path.resolve, paths):
+            raise SoundvaneError(
+                f"{given[output]} is named twice, and results never replace an input. Choose another name."
+            )
+
+
 def require_new(path: Path, overwrite: bool) -> None:
-    for each in (path, sidecar_path(path)) if path.name else (path,):
-        if each.exists() and not overwrite:
-            raise SoundvaneError(f"{each} already exists. Choose another name, or give --overwrite to replace it.")
+    if path.exists() and not overwrite:
+        raise SoundvaneError(f"{path} already exists. Choose another name, or give --overwrite to replace it.")
+
+
+def require_new_take(path: Path, overwrite: bool) -> None:
+    if path.suffix.lower() not in (".wav", ".rf64"):
+        raise SoundvaneError(f"{path} would be a WAV file under another ending. Give a name that ends in .wav.")
+    for each in (path, sidecar_path(path)):
+        require_new(each, overwrite)
 
 
 @contextmanager

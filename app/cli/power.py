@@ -12,7 +12,7 @@ from ..survey import results
 from ..survey.evaluation import evaluate
 from ..survey.file import SurveyFolder
 from .options import FILE, air_options, configuration_options, configure, output_options
-from .output import deliver, progress_bar
+from .output import deliver, progress_bar, require_own_names
 
 
 @click.command()
@@ -26,8 +26,7 @@ def power(
 ) -> None:
     """Sound power and field indicators of a survey. Options override the survey's own settings."""
     folder = SurveyFolder.load(survey)
-    if any(path and path.resolve() == folder.path.resolve() for path in (output, report_path)):
-        raise SoundvaneError(f"{folder.path} is the survey itself. Choose another name for the result.")
+    require_own_names("output", "report_path")
     with progress_bar("Analysing") as progress:
         result = evaluate(folder, configure(folder.configuration, "", **choices), progress)
     if result is None:

@@ -23,7 +23,7 @@ from ..measurement.log import LOG_INTERVAL_S, ReadingLog
 from ..measurement.run import Run
 from ..measurement.tables import clock, number
 from .options import FILE, air_options, configuration_options, configure, overwrite_option, sample_format_option
-from .output import require_new, warn
+from .output import require_new, require_new_take, require_own_names, warn
 
 
 @click.command()
@@ -56,8 +56,10 @@ def record(
     preferred = preferred or Device(name="")
     if duration_s is not None:
         require_range("The duration", duration_s, 0.001, 1e7, "s")
-    for path in filter(None, (out, log_path)):
-        require_new(path, overwrite)
+    require_own_names("out", "log_path")
+    require_new_take(out, overwrite)
+    if log_path:
+        require_new(log_path, overwrite)
     rate_hz = sample_rate_hz or preferred.sample_rate_hz
     make_plan(rate_hz, configuration.bands)
     channels, host_api = configuration.setup.array.channels, host_api or (None if device else preferred.host_api)

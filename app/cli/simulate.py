@@ -16,7 +16,7 @@ from ...core.simulation.simulator import Simulator
 from ...hardware_profiles.loader import load_profile
 from ..measurement.configuration import Configuration, air_with
 from .options import FILE, air_options, directivity_option, overwrite_option, profile_option, sample_format_option
-from .output import progress_bar, require_new, warn
+from .output import progress_bar, require_new_take, warn
 
 _SOURCE_KEYS = {
     "azimuth": "azimuth_deg",
@@ -40,7 +40,9 @@ _SOURCE_KEYS = {
 @click.option("--elevation", "elevation_deg", type=float, default=0.0, metavar="DEG", help="Up from the horizon.")
 @click.option("--level", "level_db", type=float, default=70.0, metavar="DB", help="Lp at the array centre.")
 @click.option("--signal", type=click.Choice(SIGNALS), default="pink")
-@click.option("--frequency", "frequency_hz", type=float, default=1000.0, metavar="HZ", help="Of the tone.")
+@click.option(
+    "--frequency", "frequency_hz", type=float, default=1000.0, metavar="HZ", help="Of a tone, which it implies."
+)
 @click.option("--distance", "distance_m", type=float, metavar="M", help="A point source.  [default: a plane wave]")
 @click.option("--orbit", "orbit_deg_s", type=float, default=0.0, metavar="DEG/S", help="Circle the array.")
 @click.option("--swing", "swing_deg", type=float, default=0.0, metavar="DEG", help="Rise and fall while circling.")
@@ -77,7 +79,7 @@ def simulate(
     **first_source: Any,
 ) -> None:
     """Write what an array would record in a simulated sound field."""
-    require_new(out, overwrite)
+    require_new_take(out, overwrite)
     loaded = load_profile(profile)
     configuration = Configuration(
         loaded,
@@ -87,6 +89,8 @@ def simulate(
     sources = [_parse_source(text) for text in more_sources]
     origin = click.get_current_context().get_parameter_source
     if not sources or any(origin(name) != ParameterSource.DEFAULT for name in first_source):
+        if origin("frequency_hz") != ParameterSource.DEFAULT and origin("signal") == ParameterSource.DEFAULT:
+            first_source["signal"] = "tone"
         sources.insert(0, Source(**first_source))
     simulator = Simulator(
         loaded.array,
@@ -107,7 +111,7 @@ def simulate(
 
 
 def _parse_source(text: str) -> Source:
-    source = Source()
+    source = Source(signal="tone" if "frequency" in text else "pink")
     for part in text.split(","):
         key, _, value = (word.strip() for word in part.partition("="))
         try:

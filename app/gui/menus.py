@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QMenu
 
+from ...core.analysis.averaging import TIME_CONSTANTS_S
 from .air_dialog import AirDialog
 from .help import HelpDialog
 from .method_dialog import MethodDialog
@@ -63,8 +64,8 @@ class Menus:
         menu.addSeparator()
         self._add(menu, "Export the reading…", "Ctrl+E", commands.export_readings)
         self._add(menu, "Export the last two minutes…", "", lambda: commands.export_readings(with_history=True))
-        pictures = menu.addMenu("Save a picture of")
-        self._add(pictures, "The whole window…", "Ctrl+P", lambda: commands.export_picture(window, "window"))
+        pictures = menu.addMenu("Save as PNG")
+        self._add(pictures, "Picture of the whole window…", "Ctrl+P", lambda: commands.export_picture(window, "window"))
         for view in window.measure.views:
             self._add(pictures, f"{view.title}…", "", partial(commands.export_picture, view, view.title))
         self._add(
@@ -81,8 +82,8 @@ class Menus:
 
     def _measure(self, menu: QMenu) -> None:
         window, instrument = self._window, self._window.instrument
-        for name in ("Fast", "Slow", "Leq"):
-            self._add(menu, name, name[0], partial(instrument.set_averaging, name.lower()))
+        for name in TIME_CONSTANTS_S:
+            self._add(menu, name.title(), name[0].upper(), partial(instrument.set_averaging, name))
         self._add(menu, "Reset the Leq and faults", "R", instrument.reset)
         menu.addSeparator()
         self._add(menu, "Octaves or thirds", "B", window.toolbar.bands.choose_next)

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QWidget
 
 from ...core.errors import SoundvaneError
 from ...core.storage.atomic import replacing
-from ..measurement.saving import require_no_recording
+from ..measurement.saving import require_replaceable
 from .theme import current_theme
 
 _MARGIN = 8
@@ -35,7 +35,7 @@ def picture(view: QWidget, caption: str) -> QImage:
 
 
 def save_picture(image: QImage, path: Path) -> None:
-    require_no_recording(path)
+    require_replaceable(path)
     with replacing(path) as temporary:
         if not image.save(str(temporary), "PNG"):  # type: ignore[call-overload]
             raise SoundvaneError(f"Cannot write {path}. Check the free space, or choose another place.")

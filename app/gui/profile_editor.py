@@ -91,7 +91,7 @@ class ProfileEditor(QDialog):
                     self._instrument.set_profile(str(path))
                     QDialog.accept(self)
 
-            if path.exists() and str(path) != self._instrument.settings.profile:
+            if path.exists() and (self._instrument.replay or str(path) != self._instrument.settings.profile):
                 confirm(self, f"There is already a profile in {path}.", "Replace it", save)
             else:
                 save()

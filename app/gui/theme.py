@@ -86,7 +86,10 @@ QTabBar::tab:selected {{ color: {text}; border-bottom-color: {accent}; }}
 QCheckBox::indicator:unchecked, QRadioButton::indicator:unchecked {{
     width: 12px; height: 12px; border: 1px solid {muted}; background: {panel}; border-radius: 2px; }}
 QRadioButton::indicator:unchecked {{ border-radius: 7px; }}
-QCheckBox::indicator:disabled, QRadioButton::indicator:disabled {{ border-color: {grid}; }}
+QRadioButton::indicator:checked {{
+    width: 6px; height: 6px; border: 4px solid {accent}; background: {panel}; border-radius: 7px; }}
+QRadioButton::indicator:checked:disabled {{ border-color: {muted}; }}
+QCheckBox::indicator:unchecked:disabled, QRadioButton::indicator:unchecked:disabled {{ border-color: {grid}; }}
 """
 
 

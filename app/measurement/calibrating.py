@@ -1,6 +1,5 @@
 """A calibration in progress: its folder, its live source, and the takes as they are recorded and judged."""
 
-import shutil
 import time
 from collections.abc import Callable, Sequence
 from contextlib import closing
@@ -24,7 +23,6 @@ from ...core.directivity.pattern import Directivity
 from ...core.errors import SoundvaneError
 from ...core.numeric import Array
 from ...core.storage.atomic import replacing
-from ...core.storage.text import cannot
 from ...hardware_profiles.loader import save_profile
 from .bench import Bench
 from .configuration import Configuration
@@ -109,15 +107,6 @@ class CalibrationSession:
 
     def entries(self, kind: Kind) -> dict[int, FacingTake]:
         return {entry.facing: entry for entry in getattr(self.campaign.takes, kind)}
-
-    def keep_copy(self, path: Path) -> str:
-        """Copy a file into the folder, and return its name there."""
-        target = self.campaign.path.with_name(f"reference-{path.name}")
-        try:
-            shutil.copyfile(path, target)
-        except OSError as error:
-            raise cannot("copy", path, error) from error
-        return target.name
 
     def play_noise(self, seconds: float | None) -> None:
         """Start the test noise, or with None stop whatever is playing."""

@@ -11,7 +11,9 @@ from ...core.air import Air
 from ...core.analysis.bands import BandSet
 from ...core.analysis.corrections import Corrections
 from ...core.analysis.setup import EstimatorName, Method, Setup
+from ...core.audio.live import LiveSource
 from ...core.audio.recording import Recording
+from ...core.audio.source import AudioSource
 from ...core.audio.take import sidecar_path
 from ...core.capture.host_apis import same_device
 from ...core.directivity.pattern import Directivity
@@ -104,7 +106,19 @@ class Configuration:
                 stored.directivity.check()
         return cls(**{**msgspec.structs.asdict(stored), "profile": profile, "calibration": calibration})
 
-    def device_warnings(self, device: str | None) -> list[str]:
+    def warnings_for(self, source: AudioSource) -> list[str]:
+        """Signs that a source is not what this configuration was made for."""
+        if not isinstance(source, Recording):
+            return self._device_warnings(source.name if isinstance(source, LiveSource) else None)
+        found = self._device_warnings(source.take.device if source.take else None)
+        if fitting := better_fitting_frame(self.profile, len(source.channels)):
+            found.append(
+                f"The recording has {len(source.channels)} channels, as {fitting} would, and the profile "
+                f"uses {len(self.setup.array.channels)} of them. Check the profile."
+            )
+        return found
+
+    def _device_warnings(self, device: str | None) -> list[str]:
         """A calibration includes the gains of the interface that it was made on."""
         made_on = self.calibration.device if self.calibration else ""
         if device and made_on and not same_device(made_on, device):
@@ -130,10 +144,9 @@ class Configuration:
 
 
 def better_fitting_frame(profile: Profile, channel_count: int) -> str | None:
-    """The built-in profile with exactly a file's channels, if `profile` is a built-in one with another count."""
-    standard = profile.name.lower() in FRAMES
+    """The built-in profile with exactly a file's channels, if `profile` has another count."""
     fitting = [name for name, frame in FRAMES.items() if 2 * frame.pair_count == channel_count]
-    return fitting[0] if standard and fitting and len(profile.array.channels) != channel_count else None
+    return fitting[0] if fitting and len(profile.array.channels) != channel_count else None
 
 
 def air_with(temperature_c: float | None, pressure_kpa: float | None, otherwise: Air | None = None) -> Air:

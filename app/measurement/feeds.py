@@ -14,7 +14,6 @@ class Feed(ABC):
 
     source: AudioSource
     name: str
-    device: str | None = None
     ended = False
 
     @abstractmethod
@@ -35,7 +34,6 @@ class LiveFeed(Feed):
 
     def __init__(self, source: LiveSource) -> None:
         self.source, self.name = source, source.name
-        self.device = source.name
 
     def pull(self) -> Block:
         return self.source.read(self.source.sample_rate_hz // 2)
@@ -54,7 +52,6 @@ class ReplayFeed(Feed):
 
     def __init__(self, recording: Recording) -> None:
         self.source, self.name = recording, recording.name
-        self.device = recording.take.device if recording.take else None
         self.playing = True
         self.looping = False
         self.span: tuple[int, int] | None = None

@@ -11,7 +11,8 @@ import msgspec
 
 from ...calibration.file import load_calibration
 from ...core.air import Air
-from ...core.analysis.bands import describe_bands, make_bands
+from ...core.analysis.averaging import Averaging
+from ...core.analysis.bands import BandSet, describe_bands, make_bands
 from ...core.analysis.readings import Levels, Reading
 from ...core.analysis.setup import EstimatorName, Method
 from ...core.audio.live import LiveSource
@@ -146,7 +147,11 @@ class Instrument:
             configuration = stored or replace(own, calibration=None, excluded_pairs=())
             if keep_profile:
                 configuration = self._with_profile(configuration, own.profile)
-            elif not stored and (fitting := better_fitting_frame(own.profile, len(recording.channels))):
+            elif (
+                not stored
+                and own.profile.name.lower() in BUILT_IN
+                and (fitting := better_fitting_frame(own.profile, len(recording.channels)))
+            ):
                 configuration = replace(configuration, profile=load_profile(fitting))
                 notice = (
                     f"{recording.name} has {len(recording.channels)} channels, so the profile is now "
@@ -209,7 +214,8 @@ class Instrument:
         now = self.configuration
         self.set_method(None, now.method, now.estimator, tuple(sorted({*now.excluded_pairs, pair})))
 
-    def set_bands(self, bands: Any) -> None:
+    def set_bands(self, bands: BandSet) -> None:
+        self.require_idle("change the bands")
         self._configure(replace(self.configuration, bands=bands))
         self.selection = ()
         self._keep(bands=bands)
@@ -218,7 +224,7 @@ class Instrument:
         self._configure(replace(self.configuration, air=air), reopen=True)
         self._keep(temperature_c=air.temperature_c, pressure_kpa=air.pressure_kpa)
 
-    def set_averaging(self, averaging: Any) -> None:
+    def set_averaging(self, averaging: Averaging) -> None:
         self.engine.submit(lambda: self.engine.set_averaging(averaging))
         self.remember(averaging=averaging)
 

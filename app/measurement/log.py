@@ -8,7 +8,7 @@ from ...core.analysis.readings import Reading
 from ...core.storage.text import cannot
 from .configuration import Configuration
 from .export import csv_header, csv_rows, entry
-from .saving import require_no_recording
+from .saving import require_replaceable
 from .tables import csv_lines
 
 LOG_INTERVAL_S = 1.0
@@ -18,7 +18,7 @@ class ReadingLog:
     """It has no columns for the pairs, so that one log can go on through a change of profile."""
 
     def __init__(self, path: Path) -> None:
-        require_no_recording(path)
+        require_replaceable(path)
         self.path = path
         self._append([["time", *csv_header(pair_count=0)]], mode="w")
 

@@ -32,7 +32,11 @@ class Replay:
         if self.span_job is None:
             return live
         result = self.span_job.result
-        reading, warnings = (result.reading, result.warnings) if result else (None, [])
+        reading, warnings = (
+            (result.reading, result.warnings + self._configuration.warnings_for(self.recording))
+            if result
+            else (None, [])
+        )
         live = replace(live, disagreeing_pair=disagreement(self._configuration.setup, reading)[0] if reading else None)
         return replace(
             live,

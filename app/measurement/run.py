@@ -66,7 +66,7 @@ class Run:
         rate_hz = self._feed.source.sample_rate_hz
         first, frames = round(start_s * rate_hz), round(((end_s or self.analyser.duration_s) - start_s) * rate_hz)
         found = self._feed.warnings((self._first_frame or 0) + first, frames) + self.analyser.warnings(averaging)
-        return found + self._configuration.device_warnings(self._feed.device)
+        return found + self._configuration.warnings_for(self._feed.source)
 
     def write_log(self, log: ReadingLog, intervals: list[Reading]) -> None:
         source = self._feed.source

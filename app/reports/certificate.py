@@ -14,9 +14,9 @@ from .page import render
 
 CHANNEL_HEADER = ("Channel", "Serial", "Pa per FS", "Polarity", "Valid, Hz")
 _LEVELS = {
-    "calibrated": "Absolute, from the reference microphone",
-    "nominal": "Nominal, from the data sheet",
-    "relative": "Relative: full scale counts as 1 Pa",
+    "calibrated": "Absolute levels, from the reference microphone",
+    "nominal": "Nominal levels, from the data sheet",
+    "relative": "Relative levels: full scale counts as 1 Pa",
 }
 
 
@@ -77,15 +77,21 @@ def charts(calibration: Calibration) -> list[Chart]:
     factors += [Series(hz, pair.beta, "β" * (at == 0), 1, "dashed") for at, pair in enumerate(pairs)]
     index = [Series(verification.nominal_hz, verification.residual_index_db, style="marked")] if verification else []
     unverified = "" if verification else " (needs verification)"
+    after = chart(
+        f"Pair mismatch after, dB ({'new' if checked else 'the same'} takes)",
+        checked or remaining or waiting,
+        least_y=(-0.5, 0.5),
+    )
+    if calibration.trims and not checked:
+        trims = [
+            Series([entry.channel for entry in calibration.channels], calibration.trims[-1].change_db, style="dots")
+        ]
+        after = Chart("Trims of the last quick match, dB", trims, "channel", least_y=(-0.5, 0.5))
     return [
         chart(
             "Pair mismatch before, dB", per_pair((response_db[:, ::2] - response_db[:, 1::2]).T, True), least_y=(-1, 1)
         ),
-        chart(
-            f"Pair mismatch after, dB ({'new' if checked else 'the same'} takes)",
-            checked or remaining or waiting,
-            least_y=(-0.5, 0.5),
-        ),
+        after,
         chart("α and β", factors, least_y=(0.9, 1.1)),
         chart("Rear rejection, dB", per_pair([pair.rear_rejection_db for pair in pairs]), least_y=(0, 30)),
         chart(
@@ -116,7 +122,7 @@ def certificate(calibration: Calibration) -> str:
     """One page of HTML."""
     return render(
         "certificate.html",
-        warnings=[*calibration.notices, *calibration.warnings],
+        warnings=calibration.all_warnings,
         facts=facts(calibration),
         charts=charts(calibration),
         header=CHANNEL_HEADER,

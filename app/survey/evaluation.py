@@ -115,9 +115,7 @@ def evaluate(
         f"the levels are {curves.level_basis}": curves.level_basis != "calibrated",
         "a take is faulty": bool(faulty),
         "the array is too near the source": bool(too_near),
-        "the calibration failed its check": bool(
-            configuration.calibration and (v := configuration.calibration.verification) and not v.passed
-        ),
+        "the calibration failed its check": bool(configuration.calibration and configuration.calibration.discredited),
     }
     doubts, missing = [text for text, holds in reasons.items() if holds], len(survey.segment) - len(takes)
     limits = [Limits.of(nominal_hz, survey.grade) for nominal_hz in (*(band.nominal_hz for band in bands), None)]

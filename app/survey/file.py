@@ -1,9 +1,7 @@
 """SURVEY.toml and the folder around it."""
 
-import shutil
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import count
 from pathlib import Path
 from typing import Any, Literal
 
@@ -21,7 +19,6 @@ from ...core.numeric import Array
 from ...core.power.criteria import Grade, Technique
 from ...core.power.surfaces import MAX_SEGMENTS, Patch, face_of
 from ...core.power.unfolding import square_around
-from ...core.storage.atomic import replacing
 from ...core.storage.documents import blaming, read_toml, write_toml
 from ...core.storage.text import resolve_path
 from ...hardware_profiles.loader import load_profile, save_profile
@@ -218,14 +215,6 @@ class SurveyFolder:
         segment, key = self.survey.segment[index], ("file", "second_file")[scan]
         earlier = (*segment.earlier_files, *filter(None, [getattr(segment, key)]))
         return self.with_segment(index, earlier_files=earlier, **{key: path.relative_to(self.path.parent).as_posix()})
-
-    def keep_copy(self, source: Path) -> str:
-        """Copy a file into the folder, under a name that is free."""
-        names = (f"{source.stem}{f'-{number}' if number > 1 else ''}{source.suffix}" for number in count(1))
-        name = next(name for name in names if not self.locate(name).exists())
-        with replacing(self.locate(name)) as temporary:
-            shutil.copyfile(source, temporary)
-        return name
 
     def check(self) -> None:
         survey = self.survey

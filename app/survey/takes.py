@@ -39,7 +39,7 @@ def read_take(path: Path, configuration: Configuration) -> TakeReading:
         analysis = SpanAnalysis(recording, configuration.setup, interval_s=tenth_s)
         short = [_vectors(reading) for reading in analysis.intervals()]
         result = analysis.result()
-        device_warnings = configuration.device_warnings(recording.take.device if recording.take else None)
+        misfits = configuration.warnings_for(recording)
     # The survey says these once, or judges them by its own criteria.
     general = (*standing_cautions(configuration.setup), OUTSIDE_CALIBRATION, NEAR_RESIDUAL)
     return TakeReading(
@@ -49,7 +49,7 @@ def read_take(path: Path, configuration: Configuration) -> TakeReading:
         np.array(short),
         recording.take.started_at if recording.take else None,
         analysis.faulty,
-        [warning for warning in result.warnings if not warning.startswith(general)] + device_warnings,
+        [warning for warning in result.warnings if not warning.startswith(general)] + misfits,
     )
 
 

@@ -47,6 +47,14 @@ def cautions(setup: Setup, plan: Plan, reading: Reading, span_s: float) -> list[
             found.append(
                 f"{NO_PATTERN} {describe_bands(compress(plan.bands, unknown))}, where the nearest one is used."
             )
+    levels = reading.by_band
+    if (
+        impossible := (levels.intensity_level_db > levels.pressure_level_db + 2) & (levels.direction_state == "ok")
+    ).any():
+        found.append(
+            f"LI is above Lp at {describe_bands(compress(plan.bands, impossible))}, which only a standing wave or a "
+            "near field can do. Check the polarities and the wiring."
+        )
     if reading.outside_calibration.any():
         bands, (low_hz, high_hz) = (
             describe_bands(compress(plan.bands, reading.outside_calibration)),

@@ -15,6 +15,7 @@ _SEGMENT_S = 0.25
 # A working cardioid is never this far below the third loudest channel, unless it is ideal and in its null.
 _DEAD_RATIO = 10 ** (-30 / 20)
 _AUDIBLE = 1e-4
+_LOWEST_LIMIT = 0.05
 # Beyond this a float sample is garbage, and its square would overflow in the analysis.
 _LARGEST = 1e9
 
@@ -99,11 +100,16 @@ class HealthMonitor:
 
     def _note(self, part: Array, low: Array, high: Array) -> None:
         peak = np.maximum(high, -low)
-        if peak.max() >= FULL_SCALE:
-            run = np.vstack([self._last, part])
-            same = run[1:] == run[:-1]
-            self._flat_topped |= (same[1:] & same[:-1] & (np.abs(run[2:]) >= FULL_SCALE)).any(axis=0)
-        self._last = np.vstack([self._last, part[-2:]])[-2:]
+        # A limit below full scale, as in a preamplifier, shows as a peak that is reached again exactly.
+        again = ((peak == self._peak) | (np.abs(high + low) < 1e-4)) & (peak > _LOWEST_LIMIT)
+        if (suspects := np.flatnonzero((again | (peak >= FULL_SCALE)) & ~self._flat_topped)).size:
+            run = np.vstack([self._last[:, suspects], part[:, suspects]])
+            steps, sizes = np.abs(np.diff(run, axis=0)), np.abs(run[3:])
+            # The crest of a low tone is flat too, in 16 bits, but is not run into.
+            run_into = (sizes >= 0.999 * np.maximum(peak, self._peak)[suspects]) & (steps[:-2] > 0.002)
+            flat = (steps[1:-1] == 0) & (steps[2:] == 0)
+            self._flat_topped[suspects] = (flat & ((sizes >= FULL_SCALE) | run_into)).any(axis=0)
+        self._last = np.vstack([self._last, part[-3:]])[-3:]
         self._peak = np.maximum(self._peak, peak)
         self._low, self._high = np.minimum(self._low, low), np.maximum(self._high, high)
         self._remaining -= len(part)
@@ -125,4 +131,6 @@ class HealthMonitor:
             expected = pattern * np.sqrt(length(toward))
             if np.abs(swing - expected).max() < 0.12 * swing.max():
                 faint &= pattern > 0.04
-        return np.asarray(faint)
+        # A capsule can only be in the shade if its partner faces the sound.
+        partner = swing.reshape(-1, 2)[:, ::-1].ravel()
+        return np.asarray(faint | ((swing < 0.1 * np.sort(swing)[-3]) & (partner < 0.6 * np.sort(swing)[-2])))

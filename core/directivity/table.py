@@ -57,6 +57,8 @@ def _pattern(name: str, frequencies_hz: Array, angles_deg: Array, response: Arra
     if len(set(angles_deg)) < len(angles_deg):
         raise SoundvaneError("an angle is listed twice. Keep one.")
     if np.ptp(angles_deg) > 180:
+        if np.median(response**2 @ np.cos(np.radians(angles_deg)) / np.sum(response**2, axis=1)) < -0.25:
+            raise SoundvaneError("it is loudest at 180°. Give levels, not attenuations, with 0° on axis.")
         once = np.unique(angles_deg % 360, return_index=True)[1]
         return aligned(name, frequencies_hz, unit_vector(angles_deg[once], 0), response[:, once])
     # Half a circle cannot be turned: its maximum may be a real one off the axis.

@@ -2,8 +2,10 @@
 
 import os
 import secrets
+import shutil
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
+from itertools import count
 from pathlib import Path
 
 from .text import cannot
@@ -37,3 +39,12 @@ def write_text(path: Path, text: str | Iterable[str]) -> None:
         temporary.open("w", encoding="utf-8", errors="replace", newline="") as file,
     ):
         file.writelines([text] if isinstance(text, str) else text)
+
+
+def keep_copy(source: Path, folder: Path) -> str:
+    """Copy a file into a folder, under a name that is free, and return that name."""
+    names = (f"{source.stem}{f'-{number}' if number > 1 else ''}{source.suffix}" for number in count(1))
+    name = next(name for name in names if not (folder / name).exists())
+    with replacing(folder / name) as temporary:
+        shutil.copyfile(source, temporary)
+    return name

@@ -1,14 +1,17 @@
 import csv
 import io
 import json
+import shutil
 import subprocess
 import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
 import soundfile
 
 from support import (
+    FORMATS,
     RATE,
     array_of,
     cli,
@@ -149,3 +152,13 @@ def test_without_a_display_the_window_points_to_analyze(monkeypatch):
     for name in ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM"):
         monkeypatch.delenv(name, raising=False)
     assert "soundvane analyze" in refusal()
+
+
+@pytest.mark.parametrize(
+    ("option", "sample"), [("--profile", "profile-1.toml"), ("--calibration", "calibration-1.json")]
+)
+def test_a_result_never_replaces_a_profile_or_a_calibration(wave, tmp_path, option, sample):
+    kept = Path(shutil.copy(FORMATS / sample, tmp_path))
+    assert "never replace" in refusal("analyze", wave, "--profile", "tf6", "-o", kept)
+    assert refusal("analyze", wave, "--profile", "tf6", option, kept, "-o", kept)
+    assert kept.read_bytes() == (FORMATS / sample).read_bytes()

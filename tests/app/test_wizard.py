@@ -183,3 +183,22 @@ def test_the_wizard_measures_a_polar_table(faulty, until, tmp_path):
     expected = [np.interp(measured.angles_deg, true.angles_deg, row) for row in thirds]
     np.testing.assert_allclose(measured.at(hz), expected, atol=0.04)
     assert calibrate(path.with_name("TAKES.toml")).directivity == measured
+
+
+def test_going_back_to_correct_the_reference_changes_the_result(faulty, until, tmp_path):
+    driver, found = Driver(faulty, until, tmp_path), []
+    for sensitivity in (10, 50):
+        reference = driver.on_to("Reference")
+        reference.by_sensitivity.click()
+        reference.sensitivity.setValue(sensitivity)
+        reference.full_scale.setValue(1)
+        driver.wizard.follow()
+        takes = driver.on_to("Takes")
+        if takes.missing:
+            driver.press(takes.rest)
+        driver.on_to("Review")
+        until(driver.wizard.back.isEnabled)
+        found.append(driver.wizard.state.calibration.channels[0].pascal_per_full_scale)
+        driver.wizard.back.click()
+        driver.wizard.back.click()
+    assert found[0] / found[1] == pytest.approx(5, rel=1e-4)

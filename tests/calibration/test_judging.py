@@ -63,3 +63,11 @@ def test_missing_takes_are_named(tmp_path):
     chamber.campaign()
     with pytest.raises(SoundvaneError, match="Channels 3 and 6 never faced"):
         calibrate(chamber.write(take=[take for take in chamber.plan["take"] if take["facing"] % 3]))
+
+
+def test_a_reference_whose_gain_changed_between_takes_is_found_out(tmp_path):
+    chamber = Chamber(tmp_path)
+    assert not calibrate(chamber.campaign()).notices
+    for channel in (4, 5, 6):
+        chamber.take(channel, edit=lambda samples: samples * np.append(np.ones(6), 10 ** (1 / 20)))
+    assert "disagree by 1.0 dB" in calibrate(chamber.write()).corrections(chamber.array).notes[0]

@@ -62,6 +62,7 @@ def test_a_polar_table_reads_the_same_however_it_was_saved(tmp_path, content):
         (table().replace("\n30,", "\n30,1,"), "line 4: 3 values for 2 headings"),
         ("angle,1000\n0,1\n45,0.9\n90,0.5\n135,0.2\n180,0", "not in dB"),
         (table().partition("\n")[2], "no polar table"),
+        (table(np.arange(0, 360, 15), offset_deg=180), "loudest at 180°"),
         ("hello", "no polar table"),
     ],
 )

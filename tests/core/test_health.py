@@ -3,7 +3,7 @@ import pytest
 
 from soundvane.core import MicrophoneArray
 from soundvane.core.analysis.health import Health
-from support import RATE, analysed, array_of, pink, plane_wave, toward
+from support import RATE, analysed, array_of, pink, plane_wave, tone, toward
 
 
 def wave(frame="tf6", direction=(40, 20)):
@@ -62,3 +62,21 @@ def test_silence_has_no_level_and_no_direction():
     assert "Every channel is silent" in analyser.warnings()[0]
     assert np.isnan([overall.intensity_level_db, overall.azimuth_deg, overall.diffuseness]).all()
     assert overall.direction_state == "quiet"
+
+
+def test_clipping_below_full_scale_is_named_and_a_low_tone_in_16_bits_is_not():
+    samples = wave() * 10
+    samples[:, 0] = np.clip(samples[:, 0], -0.7, 0.7)
+    assert 1 in analysed(array_of(), samples / 2).health.clipped
+    hum = plane_wave(array_of(), tone(20, 1.5, rms=0.1), toward(40, 20))
+    assert analysed(array_of(), np.round(hum * 2**15) / 2**15).health == Health()
+
+
+def test_hiss_is_named_when_the_partner_does_not_face_the_sound_either():
+    samples = wave()
+    samples[:, 0] = np.random.default_rng(0).normal(0, samples[:, 0].std() / 40, len(samples))
+    assert analysed(array_of(), samples).health.dead == (1,)
+
+
+def test_an_intensity_above_the_pressure_is_pointed_out():
+    assert "LI is above Lp" in str(analysed(array_of(), wave() * [-1, 1, 1, 1, 1, 1], estimator="centred").warnings())

@@ -8,6 +8,7 @@ from msgspec.structs import replace
 from PySide6.QtWidgets import QDialog, QFormLayout, QLineEdit, QPlainTextEdit, QWidget
 
 from ....calibration.file import load_calibration
+from ....core.storage.atomic import keep_copy
 from ....hardware_profiles.schema import Mounting
 from ...reports.survey_maps import photo_uri
 from ...survey.file import Photo, SurveyFolder
@@ -76,12 +77,12 @@ class DetailsDialog(QDialog):
             if "calibration" in self.files:
                 if path := self.files["calibration"]:
                     load_calibration(path).corrections(folder.configuration.setup.array)
-                changes["calibration"] = folder.keep_copy(path) if path else None
+                changes["calibration"] = keep_copy(path, folder.path.parent) if path else None
             photo = survey.photo.file if survey.photo else None
             if "photo" in self.files:
                 if path := self.files["photo"]:
                     photo_uri(SurveyFolder(folder.path, replace(survey, photo=Photo(file=str(path)))))
-                photo = folder.keep_copy(path) if path else None
+                photo = keep_copy(path, folder.path.parent) if path else None
             yaw, pitch, roll = (box.value() for box in self.angles)
             segments = list(survey.segment)
             segments[self._index] = replace(

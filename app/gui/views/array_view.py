@@ -67,7 +67,7 @@ class ArrayView(Turntable):
             # The name stands outside the capsules, however much its axis is foreshortened.
             reach = max(float(np.hypot(*(end - centre))), 1.0)
             end = centre + (end - centre) * max(1, 0.41 * min(self.width(), self.height()) / reach)
-            text = centre + (end - centre) * 1.12
+            text = np.clip(centre + (end - centre) * 1.12, (18, 8), (self.width() - 18, self.height() - 8))
             pad.curve(np.array([centre, end]), theme.muted, dashed=True)
             if not (self._source_name and self._toward is not None and self._toward @ axis > 0.9):
                 pad.write(text[0], text[1], name, theme.muted, bold=True)

@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QFormLayout, QRadioButton
 
 from ....calibration.reference import read_response, reference_scale
 from ....calibration.takes import Reference
+from ....core.storage.atomic import keep_copy
 from ....hardware_profiles.schema import Microphone
 from ...reports.chart import Chart, Series
 from .. import choosers
@@ -33,6 +34,8 @@ class ReferencePage(FullPage):
         self._calibrator_file: str | None = None
         self._form = form = QFormLayout()
         form.setVerticalSpacing(12)
+        for choice in (self.by_calibrator, self.by_sensitivity):
+            choice.setMinimumHeight(self.measure.sizeHint().height())
         form.addRow(self.by_calibrator, row(self.calibrator_db, self.measure, None))
         form.addRow(
             self.by_sensitivity,
@@ -53,6 +56,7 @@ class ReferencePage(FullPage):
         )
         for index in (0, 2):
             self._form.setRowVisible(index, reference is not None)
+        self.by_sensitivity.setStyleSheet("" if reference else "QRadioButton::indicator { width: 0 }")
         known = reference or campaign.takes.microphone or campaign.profile.microphone
         self.sensitivity.setValue(known.sensitivity_mv_pa or 0)
         self.full_scale.setValue(known.full_scale_v or 0)
@@ -95,7 +99,9 @@ class ReferencePage(FullPage):
     def use_response(self, path: Path) -> None:
         response, reference = read_response(path), self.session.campaign.takes.reference
         assert reference
-        self.session.update(reference=replace(reference, response_file=self.session.keep_copy(path)))
+        self.session.update(
+            reference=replace(reference, response_file=keep_copy(path, self.session.campaign.path.parent))
+        )
         if response.sensitivity_mv_pa and not self.sensitivity.value():
             self.sensitivity.setValue(response.sensitivity_mv_pa)
         self._show_response()

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TypeVar
 
+from msgspec.structs import replace
 from PySide6.QtWidgets import QWidget
 
 from ....calibration.file import Calibration
@@ -23,8 +24,23 @@ class State:
     instrument: Instrument
     watch: JobWatch
     session: CalibrationSession | None = None
-    calibration: Calibration | None = None
     message: tuple[str, str] = ("", "hint")
+    _computed: tuple[object, Calibration | None] = (None, None)
+
+    @property
+    def calibration(self) -> Calibration | None:
+        """None once anything that it was computed from has changed."""
+        basis, calibration = self._computed
+        return calibration if basis == self._basis() else None
+
+    @calibration.setter
+    def calibration(self, calibration: Calibration | None) -> None:
+        self._computed = (self._basis(), calibration)
+
+    def _basis(self) -> object:
+        # The later pages add these to a calibration themselves.
+        campaign = self.session.campaign if self.session else None
+        return campaign and (campaign.path, replace(campaign.takes, check=(), polar=None, serials={}, notes=""))
 
 
 class Page(QWidget):

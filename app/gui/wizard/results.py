@@ -44,7 +44,7 @@ class ReviewPage(Page):
         self.state.calibration, found = calibration, charts(calibration)
         for figure, index in zip(self._figures, (0, 1, 2, 3), strict=True):
             figure.show_picture(found[index])
-        summary = "Valid from {Valid}. Levels: {Levels}.".format_map(facts(calibration))
+        summary = "Valid from {Valid}. {Levels}.".format_map(facts(calibration))
         self.say(" ".join([summary, *calibration.warnings[:2]]), "warning" if calibration.warnings else "good")
 
 
@@ -98,6 +98,7 @@ class SavePage(Page):
         self.serials: dict[int, QLineEdit] = {}
         self.notes, self._where = QPlainTextEdit(), label("", "hint", wrap=True)
         self.notes.setTabChangesFocus(True)
+        self._filled_for: Path | None = None
         self._grid = QGridLayout()
         form = QFormLayout()
         form.addRow("Serial numbers", self._grid)
@@ -111,7 +112,10 @@ class SavePage(Page):
     def enter(self) -> None:
         assert self.state.calibration
         self._where.setText(f"It is saved as {self.path}, with a one-page certificate.html beside it.")
-        if not self.serials:
+        if self._filled_for != self.path:
+            self._filled_for, self.serials = self.path, {}
+            while (item := self._grid.takeAt(0)) and (widget := item.widget()):
+                widget.deleteLater()
             self.notes.setPlainText(self.state.calibration.notes)
             for index, entry in enumerate(self.state.calibration.channels):
                 self.serials[entry.channel] = QLineEdit(entry.serial)
@@ -125,6 +129,6 @@ class SavePage(Page):
         }
         self.session.update(serials=serials, notes=self.notes.toPlainText().strip())
         calibration = annotated(replace(self.state.calibration, notes=""), self.session.campaign)
-        save_result(self.path, json_text(calibration.document()))
+        save_result(self.path, json_text(calibration.document()), is_calibration=True)
         save_result(self.path.with_name("certificate.html"), certificate(calibration))
         self.state.instrument.set_calibration(self.path)

@@ -111,8 +111,6 @@ class TakesPage(FullPage):
         )
 
     def _recorded(self, channel: int, judged: Judged) -> None:
-        if self.kind == "take" and not judged.verdict.faults:
-            self.state.calibration = None
         self._list()
         advance = bool(self.missing) and not judged.verdict.faults
         if advance:
@@ -137,7 +135,11 @@ class VerificationPage(TakesPage):
 
     def _show(self, channel: int, judged: Judged) -> None:
         super()._show(channel, judged)
-        if self.complete() and self.missing and not judged.verdict.faults and not judged.verdict.remarks:
+        if not self.missing or judged.verdict.faults or judged.verdict.remarks:
+            return
+        if not self.complete():
+            self.say(f"Take {channel} is good. Now turn the array by 180°, and record its partner.", "good")
+        else:
             self.say(
                 f"Take {channel} is good. You may go on, or check {named('microphone', self.missing[:2])} too.", "good"
             )
