@@ -2,7 +2,7 @@
 
     .venv/bin/pip install -e ".[benchmark]" && .venv/bin/python scripts/benchmark.py
 
-It needs Linux or macOS, about 8 GB of memory for SciPy's sake, and 7 GB of disk.
+It needs Linux or macOS, about 5 GB of memory for SciPy's sake, and 7 GB of disk.
 """
 
 import os
@@ -23,12 +23,12 @@ import soundfile
 from soundvane.core import Analyser, Corrections, Setup
 from soundvane.hardware_profiles import load_profile
 
-RATE, CHANNELS, SECONDS, ROUNDS = 48_000, 24, 30, 7
+RATE, CHANNELS, SECONDS, ROUNDS = 48_000, 24, 30, 5
 SCIPY_SCRIPT = """
 import sys, numpy, scipy.signal, soundfile
 samples, rate = soundfile.read(sys.argv[1], dtype="float32")
-spectra = scipy.signal.stft(samples.T, rate, nperseg=4096, noverlap=3072)[2]
-print((numpy.abs(spectra) ** 2).mean(axis=2).sum())
+for channel in samples.T:
+    print((numpy.abs(scipy.signal.stft(channel, rate, nperseg=4096, noverlap=3072)[2]) ** 2).mean(axis=1).sum())
 """
 # A child inherits its parent's peak memory, so each is started from a small process.
 MEASURE = """
@@ -52,10 +52,14 @@ def contenders(noise: np.ndarray) -> dict[str, Callable[[], object]]:
         analyser.finish()
         return analyser.reading()
 
+    def stft_power(samples: np.ndarray) -> np.ndarray:
+        return np.abs(scipy.signal.stft(samples, RATE, nperseg=4096, noverlap=3072)[2]) ** 2
+
     found = {
         "soundvane": lambda: soundvane(None),
         "calibrated": lambda: soundvane(calibration),
-        "scipy": lambda: np.abs(scipy.signal.stft(rows, RATE, nperseg=4096, noverlap=3072)[2]) ** 2,
+        "scipy by channel": lambda: [stft_power(row).shape for row in rows],
+        "scipy in one call": lambda: stft_power(rows),
         "floor": lambda: scipy.fft.rfft(rows[:, : rows.shape[1] // 4096 * 4096].reshape(CHANNELS, -1, 4096)),
     }
     try:
@@ -83,14 +87,16 @@ def in_process(noise: np.ndarray) -> None:
             best[name] = min(best.get(name, np.inf), time.perf_counter() - started)
     print("ns per sample: " + ", ".join(f"{name} {seconds / noise.size * 1e9:.2f}" for name, seconds in best.items()))
     for ours in ("soundvane", "calibrated"):
-        peers = ", ".join(f"{best[peer] / best[ours]:.1f}× {peer}" for peer in ("scipy", "acoular") if peer in best)
+        peers = ", ".join(
+            f"{best[peer] / best[ours]:.1f}× {peer}" for peer in best if peer.startswith(("scipy", "acoular"))
+        )
         print(f"{ours}, one thread: {peers}; {best[ours] / best['floor']:.1f}× the floor's time")
 
 
-def whole_process(*arguments: object) -> tuple[float, float]:
-    """The best time of three, and the peak memory in MB."""
+def whole_process(rounds: int, *arguments: object) -> tuple[float, float]:
+    """The best time, and the peak memory in MB."""
     command = [sys.executable, "-c", MEASURE, sys.executable, *map(str, arguments)]
-    runs = [subprocess.run(command, capture_output=True, check=True).stdout.split() for _ in range(3)]
+    runs = [subprocess.run(command, capture_output=True, check=True).stdout.split() for _ in range(rounds)]
     return min(float(run[0]) for run in runs), max(float(run[1]) for run in runs)
 
 
@@ -101,11 +107,11 @@ def on_files(noise: np.ndarray, folder: Path) -> None:
             for _ in range(minutes * 60 // SECONDS):
                 file.write(noise)
         seconds, memory_mb = whole_process(
-            "-m", "soundvane.app", "analyze", path, "--profile", "tf24", "--bands", "third"
+            5 if minutes == 3 else 1, "-m", "soundvane.app", "analyze", path, "--profile", "tf24", "--bands", "third"
         )
         print(f"analyze, {minutes} minutes of 24-bit: {seconds:.2f} s, {memory_mb:.0f} MB")
         if minutes == 3:
-            peer_s, peer_mb = whole_process("-c", SCIPY_SCRIPT, path)
+            peer_s, peer_mb = whole_process(2, "-c", SCIPY_SCRIPT, path)
             print(f"the SciPy script: {peer_s:.2f} s, {peer_mb:.0f} MB; analyze is {peer_s / seconds:.1f}× as fast")
 
 

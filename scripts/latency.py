@@ -53,6 +53,7 @@ def main() -> None:
             window.instrument.use_device(Device(name=DEVICE, sample_rate_hz=rate_hz))
             wait(5)
             window.instrument.record()
+            wait(2)
             source, stopwatch, clocks = window.instrument.engine.live, Stopwatch(window), []
             recent = source.ring.read(source.ring.written - 2 * cycle, 2 * cycle)
             sounding = np.flatnonzero(np.abs(recent.samples[:, 0]) > 0.02)

@@ -101,7 +101,7 @@ class HealthMonitor:
     def _note(self, part: Array, low: Array, high: Array) -> None:
         peak = np.maximum(high, -low)
         # A limit below full scale, as in a preamplifier, shows as a peak that is reached again exactly.
-        again = ((peak == self._peak) | (np.abs(high + low) < 1e-4)) & (peak > _LOWEST_LIMIT)
+        again = ((peak == self._peak) | (np.abs(high + low) < 4e-5)) & (peak > _LOWEST_LIMIT)
         if (suspects := np.flatnonzero((again | (peak >= FULL_SCALE)) & ~self._flat_topped)).size:
             run = np.vstack([self._last[:, suspects], part[:, suspects]])
             steps, sizes = np.abs(np.diff(run, axis=0)), np.abs(run[3:])

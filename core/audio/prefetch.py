@@ -6,7 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 from .recording import Recording
 from .source import Block
 
-_BLOCK_SAMPLES = 2**21
+_BLOCK_SAMPLES = 3 * 2**19
 
 
 def blocks_between(recording: Recording, first: int, stop: int) -> Generator[Block, None, None]:

@@ -14,7 +14,7 @@ from ..storage.text import cannot
 from .riff import Layout, read_layout
 
 # The two steps of decoding stay in the processor's cache.
-_DECODE_SAMPLES = 2**16
+_DECODE_SAMPLES = 2**18
 
 
 def native_name(path: Path) -> str | bytes:
