@@ -80,12 +80,12 @@ class Commands:
 
     def export_readings(self, with_history: bool = False) -> None:
         with reporting(self._window):
-            export = self._instrument.export(with_history)  # Before the dialog: what the user saw on asking.
+            export = self._instrument.snapshot.export(with_history)  # What was on screen before the dialog.
             if path := self._ask_save("Export readings", "history" if with_history else "reading", "csv", "json"):
                 save_result(path, export.pieces("json" if path.suffix.lower() == ".json" else "csv"))
 
     def export_picture(self, view: QWidget, name: str, caption: str | None = None) -> None:
-        image = picture(view, self._instrument.caption() if caption is None else caption)
+        image = picture(view, self._instrument.snapshot.caption(self._instrument.scope) if caption is None else caption)
         if path := self._ask_save("Save a picture", name.lower().replace(" ", "-"), "png"):
             with reporting(self._window):
                 save_picture(image, path)

@@ -1,6 +1,6 @@
 """A user's choices, and the analyser set-up that follows from them."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -75,6 +75,11 @@ class Configuration:
         pattern = self.setup.directivity
         method = f"corrected for {pattern.name}" if pattern and self.setup.correcting else "plain method"
         return f"{'centred' if self.estimator == 'centred' else 'C-C'}, {method}"
+
+    def with_profile(self, profile: Profile) -> "Configuration":
+        """A calibration that does not fit the new wiring is dropped, and the state then says so."""
+        fits = profile.array.pairs == self.profile.array.pairs
+        return replace(self, profile=profile, excluded_pairs=(), calibration=self.calibration if fits else None)
 
     def stored(self) -> dict[str, Any]:
         """What a take keeps, so that it can be analysed as it was measured, with no other file."""

@@ -24,14 +24,14 @@ from ...core.geometry.directions import angles_deg
 from ...core.simulation.device import SimulatedDevice
 from ...core.storage.documents import blaming
 from ...hardware_profiles.loader import BUILT_IN, load_profile
-from ...hardware_profiles.schema import Device, Profile
-from .configuration import Configuration, better_fitting_frame
+from ...hardware_profiles.schema import Device
+from . import restoring
+from .configuration import Configuration
 from .engine import Engine
-from .export import Export, entry
 from .feeds import LiveFeed
 from .replay import Replay
 from .run import Snapshot
-from .settings import load_settings, save_settings
+from .settings import save_settings
 from .staging import make_simulator, restage, scene_from
 from .taping import Taping, recordings_folder, timestamp, unused_path
 
@@ -40,22 +40,7 @@ class Instrument:
     """A method that raises SoundvaneError has changed nothing. `notices` collects what the user should be told."""
 
     def __init__(self) -> None:
-        self.settings, self.notices = load_settings()
-        try:
-            profile = load_profile(self.settings.profile)
-        except SoundvaneError as error:
-            self.notices.append(f"{error} TF24 is in use instead.")
-            self.settings = msgspec.structs.replace(self.settings, profile="tf24")
-            profile = load_profile("tf24")
-        air = Air(self.settings.temperature_c, self.settings.pressure_kpa)
-        settings, directivity = self.settings, None
-        try:
-            directivity = load_directivity(settings.directivity) if settings.directivity else None
-        except SoundvaneError as error:
-            self.notices.append(f"{error} Its directivity is not corrected for.")
-        self.configuration = Configuration(
-            profile, settings.bands, air, None, directivity, settings.method, settings.estimator
-        )
+        self.settings, self.configuration, self.notices = restoring.at_start()
         self._live_configuration = self.configuration
         self.selection: tuple[int, ...] = ()
         self.replay: Replay | None = None
@@ -106,7 +91,10 @@ class Instrument:
         """Run on the live source that was in use last; after a failure, this reconnects."""
         self.require_idle("change the source")
         self._leave_replay()
-        self.configuration = self._with_remembered_calibration(self.configuration)
+        simulator = self.settings.simulator
+        calibration = self.settings.calibration if self.device else simulator.calibration * simulator.faulty_capsules
+        self.configuration, notices = restoring.with_calibration_file(self.configuration, calibration)
+        self.notices[:] = notices or self.notices
         open_source, configuration = self.live_opener(self.configuration.setup.array.channels), self.configuration
         self.engine.submit(lambda: self.engine.open(lambda: LiveFeed(open_source()), configuration))
 
@@ -137,30 +125,16 @@ class Instrument:
         return released
 
     def open_files(self, paths: Sequence[Path], keep_profile: bool = False) -> None:
-        """Replay a recording: as it was measured if it has a sidecar, and otherwise with the present settings."""
+        """Replay a recording. Changes made meanwhile leave the live set-up alone."""
         self.require_idle("open another")
         with ExitStack() as on_failure:
             recording = on_failure.enter_context(Recording(paths))
             own = self.live_configuration
-            # Nothing says that a file without a sidecar was made with the calibrated microphones.
-            stored, notice = Configuration.of(recording), None
-            configuration = stored or replace(own, calibration=None, excluded_pairs=())
-            if keep_profile:
-                configuration = self._with_profile(configuration, own.profile)
-            elif (
-                not stored
-                and own.profile.name.lower() in BUILT_IN
-                and (fitting := better_fitting_frame(own.profile, len(recording.channels)))
-            ):
-                configuration = replace(configuration, profile=load_profile(fitting))
-                notice = (
-                    f"{recording.name} has {len(recording.channels)} channels, so the profile is now "
-                    f"{configuration.profile.name}. Choose another if the array was different."
-                )
+            configuration, notices = restoring.for_replay(recording, own, keep_profile)
             _require_fit(configuration, recording)
             on_failure.pop_all()
         self._leave_replay()
-        self.notices[:] = filter(None, [notice, recording.track_order])
+        self.notices[:] = notices
         self._live_configuration, self.configuration, self.selection = own, configuration, ()
         self.replay = Replay(self.engine, recording, configuration)
         self.remember(folder=str(recording.paths[0].resolve().parent))
@@ -174,7 +148,7 @@ class Instrument:
     def set_profile(self, name: str) -> None:
         """Use a built-in profile or a file."""
         name = name.lower() if name.lower() in BUILT_IN else str(Path(name).absolute())
-        self._configure(self._with_profile(self.configuration, load_profile(name)), reopen=True)
+        self._configure(self.configuration.with_profile(load_profile(name)), reopen=True)
         known = tuple(dict.fromkeys([*self.settings.known_profiles, name]))
         self.remember(known_profiles=tuple(item for item in known if item not in BUILT_IN))
         self._keep(profile=name)
@@ -246,31 +220,6 @@ class Instrument:
     def reset(self) -> None:
         self._configure(self.configuration)
 
-    def export(self, with_history: bool = False) -> Export:
-        """What is on screen."""
-        shown = self.snapshot
-        if shown.reading is None or shown.configuration is None or shown.feed is None:
-            raise SoundvaneError("There is no reading to export yet. Start a source first.")
-        settings = {"source": shown.feed.name, "sample_rate_hz": shown.feed.source.sample_rate_hz}
-        if with_history:
-            series = map(entry, shown.history)
-            averaging = self.engine.snapshot.averaging
-            return Export(shown.feed.name, shown.configuration, shown.history[-1] if shown.history else shown.reading,
-                          shown.warnings, settings, averaging, series)  # fmt: skip
-        return Export(shown.feed.name, shown.configuration, shown.reading, shown.warnings, settings, shown.averaging)
-
-    def caption(self) -> str:
-        """What a picture of the views needs to be understood."""
-        shown = self.snapshot
-        facts: tuple[str, ...] = (
-            shown.feed.name if shown.feed else "",
-            self.configuration.profile.name,
-            shown.averaging.title(),
-            self.scope,
-        )
-        facts += (self.configuration.method_in_words,)
-        return " · ".join(filter(None, facts)) + ". " + " ".join(shown.warnings)
-
     def close(self) -> None:
         self._leave_replay()
         self.engine.close()
@@ -288,22 +237,6 @@ class Instrument:
             self.start()
         else:
             self.engine.submit(lambda: self.engine.restart(configuration))
-
-    def _with_profile(self, configuration: Configuration, profile: Profile) -> Configuration:
-        """A calibration that does not fit the new wiring is dropped, and the state says so."""
-        changed = replace(configuration, profile=profile, excluded_pairs=())
-        return changed if profile.array.pairs == configuration.setup.array.pairs else replace(changed, calibration=None)
-
-    def _with_remembered_calibration(self, configuration: Configuration) -> Configuration:
-        simulator, plain = self.settings.simulator, replace(configuration, calibration=None)
-        path = self.settings.calibration if self.device else simulator.calibration * simulator.faulty_capsules
-        try:
-            calibrated = replace(configuration, calibration=load_calibration(path)) if path else plain
-            _ = calibrated.setup
-        except SoundvaneError as error:
-            self.notices[:] = [f"Running uncalibrated. {error}"]
-            return plain
-        return calibrated
 
     def _keep(self, **changes: Any) -> None:
         """Remember a change of set-up, unless it was made for a replay only."""

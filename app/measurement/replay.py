@@ -43,6 +43,7 @@ class Replay:
             reading=reading,
             warnings=warnings,
             averaging="leq",
+            history=(),
             peaks_db=None,
             error=self.span_job.error,
         )

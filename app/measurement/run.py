@@ -10,8 +10,10 @@ from ...core.analysis.health import Health
 from ...core.analysis.readings import Reading
 from ...core.audio.live import LiveSource
 from ...core.audio.source import Block, columns_of
+from ...core.errors import SoundvaneError
 from ...core.numeric import Array
 from .configuration import Configuration
+from .export import Export, entry
 from .feeds import Feed
 from .log import ReadingLog
 from .meters import PeakMeters
@@ -37,6 +39,19 @@ class Snapshot:
     error: str | None = None
     disagreeing_pair: int | None = None
 
+    def export(self, with_history: bool) -> Export:
+        if self.reading is None or self.configuration is None or self.feed is None:
+            raise SoundvaneError("There is no reading to export yet. Start a source first.")
+        settings = {"source": self.feed.name, "sample_rate_hz": self.feed.source.sample_rate_hz}
+        series = map(entry, self.history or [self.reading]) if with_history else None
+        return Export(self.feed.name, self.configuration, self.reading, self.warnings, settings, self.averaging, series)
+
+    def caption(self, scope: str) -> str:
+        """What a picture of the views needs to be understood."""
+        set_up = (self.configuration.profile.name, self.configuration.method_in_words) if self.configuration else ()
+        facts = (*([self.feed.name] if self.feed else []), *set_up, self.averaging.title(), scope)
+        return " ".join([" · ".join(facts) + ".", *self.warnings])
+
 
 class Run:
     def __init__(self, feed: Feed, configuration: Configuration, interval_s: float | None) -> None:
@@ -48,6 +63,7 @@ class Run:
         self._columns = columns_of(configuration.setup.array.channels, source.channels)
         self._meters = PeakMeters(len(source.channels), source.sample_rate_hz)
         self._history: deque[Reading] = deque(maxlen=round(HISTORY_S / HISTORY_STEP_S))
+        self._history_of: Averaging | None = None
         self._first_frame: int | None = None
         self._warnings: list[str] = []
         self._health = Health()
@@ -82,6 +98,9 @@ class Run:
     def snapshot(self, averaging: Averaging, thorough: bool = False) -> Snapshot:
         """`thorough` brings the warnings up to date at once; otherwise that happens a few times a second."""
         analyser = self.analyser
+        if averaging != self._history_of:
+            self._history_of = averaging
+            self._history.clear()
         if thorough or analyser.duration_s >= self._warned_at_s + _WARNINGS_EVERY_S:
             self._warned_at_s, self._health = analyser.duration_s, analyser.health
             self._warnings = self.warnings(averaging=averaging)
