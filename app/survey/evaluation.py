@@ -17,10 +17,10 @@ from ...core.power.indicators import Indicators, scan_difference_db, temporal_va
 from ...core.power.locating import Focus, locate, proximity_bias_db
 from ..measurement.configuration import Configuration
 from .file import Segment, SurveyFolder
+from .plausibility import layout_warnings, openness_warnings, some
 from .takes import TakeCache, TakeReading
 
 _TOO_NEAR_DB = 0.25
-_LISTED = 6
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,8 +109,15 @@ def evaluate(
 
     focus = locate(np.array([segment.centre_m for segment in segments]), _flows(takes, turns))
     faulty = [index for index, own in takes.items() if any(take.faulty for take in own)]
-    too_near, is_open = _proximity_warnings(folder, configuration, focus), _openness_warnings(folder)
+    too_near, is_open = _proximity_warnings(folder, configuration, focus), openness_warnings(folder)
+    slips = layout_warnings(folder)
+    if any(take.reading.bands != bands for take in every_take):
+        slips.append(
+            f"The takes have different sample rates. No band above {bands[-1].nominal_hz:g} Hz is listed, and the "
+            "A-weighted total has those bands for some segments only. Measure all at one rate."
+        )
     reasons = {
+        "the survey has a slip (see the warnings)": bool(slips),
         "the array is uncalibrated": not curves.matched,
         f"the levels are {curves.level_basis}": curves.level_basis != "calibrated",
         "a take is faulty": bool(faulty),
@@ -131,7 +138,11 @@ def evaluate(
     ]
     verdicts[-1] = _total_verdict(verdicts, bands, np.abs(indicators.power_w), survey.grade)
     warnings += (
-        too_near + is_open + _verdict_warnings(bands, verdicts, residual_db) + standing_cautions(configuration.setup)
+        slips
+        + too_near
+        + is_open
+        + _verdict_warnings(bands, verdicts, residual_db)
+        + standing_cautions(configuration.setup)
     )
     return Evaluation(
         folder,
@@ -149,10 +160,6 @@ def evaluate(
         warnings,
         sorted(take.started_at for take in every_take if take.started_at),
     )
-
-
-def _some(names: list[str]) -> str:
-    return listing([*names[:_LISTED], *([f"{len(names) - _LISTED} more"] if names[_LISTED:] else [])])
 
 
 def _read_takes(
@@ -179,10 +186,13 @@ def _read_takes(
     if not takes and remarks:
         raise SoundvaneError(f"{folder.path}: no take can be read. {next(iter(remarks))}")
     everywhere = [survey.segment[index].name for index in takes]
-    warnings = [text if names == everywhere else f"{_some(names)}: {text}" for text, names in remarks.items()]
+    warnings = [text if names == everywhere else f"{some(names)}: {text}" for text, names in remarks.items()]
     if missing:
-        count = f"{len(missing)} of {len(survey.segment)} segments"
-        warnings.insert(0, f"{count} are missing ({_some(missing)}), so the power is that of the others only.")
+        count = f"{len(missing)} of {len(survey.segment)} segments {'are' if missing[1:] else 'is'}"
+        warnings.insert(
+            0,
+            f"{count} missing ({some(missing)}), so the power is that of the others only.",
+        )
     return takes, warnings
 
 
@@ -238,16 +248,6 @@ def _proximity_warnings(folder: SurveyFolder, configuration: Configuration, focu
         f"The array comes too near the source, {distance_m:.2f} m, and there reads about {bias_db:.1f} dB high. "
         "Move the surface out."
     ]
-
-
-def _openness_warnings(folder: SurveyFolder) -> list[str]:
-    # The area vectors of a closed surface cancel, except for the floor's share.
-    segments = folder.survey.segment
-    areas_m2 = np.array([segment.area_m2 for segment in segments])
-    net = areas_m2 @ [segment.unit_normal for segment in segments] / areas_m2.sum()
-    if np.hypot(net[0], net[1]) < 0.03 and -0.03 < net[2] < 0.8:
-        return []
-    return ["The surface is not closed, even by a floor, so this is only the power that passes through it."]
 
 
 def _verdict_warnings(bands: tuple[Band, ...], verdicts: list[Verdict], residual_db: Array) -> list[str]:

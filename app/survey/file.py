@@ -207,14 +207,20 @@ class SurveyFolder:
         return folder
 
     def with_segment(self, index: int, **changes: Any) -> "SurveyFolder":
-        segments = self.survey.segment
-        return self.changed(segment=(*segments[:index], replace(segments[index], **changes), *segments[index + 1 :]))
+        """The rest is taken from the disk, so that an edit made by hand meanwhile is kept."""
+        now = SurveyFolder.load(self.path)
+        segments = now.survey.segment
+        if [segment.centre_m for segment in segments] != [segment.centre_m for segment in self.survey.segment]:
+            raise SoundvaneError(f"The segments in {self.path} were changed meanwhile. Open the survey again.")
+        return now.changed(segment=(*segments[:index], replace(segments[index], **changes), *segments[index + 1 :]))
 
     def with_take(self, index: int, scan: int, path: Path) -> "SurveyFolder":
         """The take that it replaces stays on disk, and on the segment's list."""
-        segment, key = self.survey.segment[index], ("file", "second_file")[scan]
-        earlier = (*segment.earlier_files, *filter(None, [getattr(segment, key)]))
-        return self.with_segment(index, earlier_files=earlier, **{key: path.relative_to(self.path.parent).as_posix()})
+        segment, name = self.survey.segment[index], path.relative_to(self.path.parent).as_posix()
+        # A new first scan needs a new second one.
+        files = {"second_file": name} if scan else {"file": name, "second_file": None}
+        earlier = (*segment.earlier_files, *filter(None, (getattr(segment, key) for key in files)))
+        return self.with_segment(index, earlier_files=earlier, **files)
 
     def check(self) -> None:
         survey = self.survey

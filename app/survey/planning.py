@@ -25,16 +25,20 @@ def segments_of(patches: list[Patch], inward: bool) -> tuple[Segment, ...]:
 
 def segments_from_text(text: str, inward: bool) -> tuple[Segment, ...]:
     """One point per line, typed or pasted: a name, then x y z, the normal's x y z, and the area."""
-    segments = []
+    segments: list[Segment] = []
     for number, line in enumerate(text.splitlines(), start=1):
         if not line.strip():
             continue
         cells = (
             re.split(r"\s*[\t;]\s*|,?\s+", line.strip()) if re.search(r"[\t;]|\d,?\s+-?\d", line) else line.split(",")
         )
+        if line.count(",") >= 7 and not re.search(r"[\t;]|,\d+\s", line):
+            cells = line.split(",")
+        if not segments and not re.search(r"\d", re.sub(r"m2|m²", "", line)):
+            continue  # A row of headings.
         values = [value for cell in cells[-7:] if (value := parse_number(cell)) is not None]
-        if len(values) < 7 or not any(values[3:6]):
-            raise SoundvaneError(f"Line {number} needs a name, x y z, a normal x y z and an area.")
+        if len(values) < 7 or not 0 < max(map(abs, values[3:6])) <= 1.01:
+            raise SoundvaneError(f"Line {number} needs a name, x y z, a unit normal x y z and an area.")
         normal = np.array(values[3:6])
         segments.append(
             Segment(

@@ -37,7 +37,7 @@ def headline(result: Evaluation) -> str:
 
 def focus_in_words(result: Evaluation) -> str:
     if (focus := result.focus) is None:
-        return "The vectors do not meet."
+        return "The vectors point to no source."
     place = ", ".join(f"{axis} = {value:z.2f}" for axis, value in zip("xyz", focus.position_m, strict=True))
     lead = "The dominant source is at" if focus.sharp else "No one source dominates; the vectors come nearest at"
     return f"{lead} {place} m, with a spread of {focus.spread_m:.2f} m."
@@ -167,8 +167,9 @@ def _csv(result: Evaluation) -> Iterable[str]:
 
 def _table(result: Evaluation) -> Iterable[str]:
     header, rows = band_table(result)
-    yield f"{result.folder.title}: {len(result.measured)} segments, {result.configuration.method_in_words}\n"
-    yield f"{headline(result)}\n\n"
+    yield f"{result.folder.title}: {len(result.measured)} of {len(result.folder.survey.segment)} segments measured\n"
+    yield f"{headline(result)}\n"
+    yield f"{result.configuration.method_in_words}\n\n"
     yield aligned(header[:-1], (row[:-1] for row in rows)) + "\n"
     for advice, names in advice_by_text(result).items():
         yield f"{names}: {advice}\n"

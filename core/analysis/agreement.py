@@ -7,7 +7,8 @@ from .setup import Setup
 
 DISAGREES = "disagrees with the other pairs"
 # As shares of p²/Z0. One capsule 1 dB off moves its pair by 0.06 from the side, and by 0.26 from the front.
-_ONE_PAIR, _ALL_PAIRS = 0.04, 0.08
+# A source 1 m away moves a sound pair by 0.04.
+_ONE_PAIR, _ALL_PAIRS = 0.07, 0.08
 _EXPLAINED = 0.85
 _HIGHEST_HZ = 5000  # Above this, real microphones are too far from cardioids to agree.
 

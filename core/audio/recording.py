@@ -160,6 +160,11 @@ class Recording:
             self.warnings.append(
                 "The tracks' time stamps differ, and they are read as if they began together. Check that."
             )
+        numbers = [int(found[1]) for path in self.paths if (found := re.search(r"(\d{1,3})\D*$", path.stem))]
+        if len(numbers) == len(self.channels) and (skipped := set(range(min(numbers), max(numbers))) - set(numbers)):
+            self.warnings.append(
+                f"The names skip track {min(skipped)}, so later tracks move up. Check that none is missing."
+            )
         shortest = min(self._tracks, key=lambda track: track.frame_count)
         if excess := max(track.frame_count for track in self._tracks) - self.frame_count:
             self.warnings.append(

@@ -38,7 +38,7 @@ class Track:
                 raise cannot("read", path, error) from error
             except (soundfile.SoundFileError, TypeError) as error:
                 raise SoundvaneError(
-                    f"{path} is not an audio file, or its header is damaged. "
+                    f"{path} is not an audio file, or is damaged or cut short. "
                     "Give a WAV, RF64, W64, CAF, AIFF or FLAC file."
                 ) from error
             self.close = stack.pop_all().close
@@ -66,8 +66,8 @@ class Track:
             return np.asarray(self._decoder.read(frames, dtype="float32", always_2d=True))
         except (soundfile.SoundFileError, OSError) as error:
             raise SoundvaneError(
-                f"{self.path} cannot be read past {start / self.sample_rate_hz:.1f} s ({error}). "
-                "Copy it again, or analyse the part before that."
+                f"{self.path} is damaged or ends early, between {start / self.sample_rate_hz:.1f} s and "
+                f"{(start + frames) / self.sample_rate_hz:.1f} s ({error}). Copy it again, or analyse the part before."
             ) from error
 
     def _read_plain(self, layout: Layout, start: int, frames: int) -> Array:

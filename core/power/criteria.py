@@ -108,7 +108,7 @@ def _checks(e: Evidence, limits: Limits, technique: Technique) -> dict[str, tupl
         return {**shared, "repeatability": (limits.s_db - e.scan_difference_db, remedy)}
     more = f"use at least {math.floor(needed) + 1} points" if needed < 1000 else "use far more points"
     return {
-        "steadiness": (MAX_F1 - e.f1, f"F1 is {e.f1:.2f}, above {MAX_F1}: steady the source, or measure for longer."),
+        "steadiness": (MAX_F1 - e.f1, f"F1 is {e.f1:.2f}, above {MAX_F1}: measure for longer, or steady the source."),
         **shared,
         "enough_points": (e.count - needed - 1e-9, f"The field is uneven: {more}, or move the surface out."),
     }

@@ -156,6 +156,28 @@ def test_missing_faulty_and_near_are_stated(edited):
         assert words in str(result["warnings"])
 
 
+def test_an_inward_normal_and_a_take_used_twice_are_pointed_out(alone, edited):
+    def change(content):
+        content["segment"][16]["normal"] = [0, 0, -1]
+        content["segment"][1]["file"] = "1.wav"
+
+    assert not [
+        words for words in ("normal points", "serves", "disagree") if words in str(cli_json("power", alone)["warnings"])
+    ]
+    warnings = str(cli_json("power", edited(change))["warnings"])
+    assert "17: the normal points into" in warnings
+    assert "1 and 2: one take serves" in warnings
+
+
+def test_a_take_keeps_an_edit_made_meanwhile_and_a_new_first_scan_needs_a_new_second(tmp_path):
+    for name in ("survey-1.toml", "calibration-1.json"):
+        shutil.copy(FORMATS / name, tmp_path)
+    folder = SurveyFolder.load(tmp_path / "survey-1.toml")
+    folder.path.write_text(folder.path.read_text().replace("Full load", "Idling"))
+    survey = folder.with_take(0, 0, tmp_path / "new.wav").survey
+    assert (survey.notes, survey.segment[0].second_file, len(survey.segment[0].earlier_files)) == ("Idling", None, 3)
+
+
 def test_two_scans_are_averaged_and_compared(edited):
     def change(content):
         for segment in content["segment"]:

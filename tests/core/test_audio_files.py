@@ -179,3 +179,7 @@ def test_a_damaged_header_is_read_or_refused_and_never_crashes(scratch, damage, 
         assert read(scratch)[0].size <= len(data)
     except SoundvaneError as error:
         assert "a.wav" in str(error)
+
+
+def test_a_skipped_track_number_is_pointed_out(tmp_path):
+    assert "skip track 3" in read(*(written(tmp_path / f"Tr{number}.wav", WAVE[:, 0]) for number in (1, 2, 4)))[1][0]

@@ -51,7 +51,7 @@ class NewSurveyDialog(QDialog):
         self._form = form = QFormLayout()
         form.addRow("Name", self.name)
         form.addRow("Surface", self.kind)
-        titles = ("Length, x", "Width, y", "Height, z", "Radius", "Segments at most", "Rings", "Segments per ring")
+        titles = ("Length, x", "Width, y", "Height, z", "Radius", "Segment size", "Rings", "Segments per ring")
         for title, box in zip(titles, self.sizes.values(), strict=True):
             form.addRow(title, box)
             box.valueChanged.connect(self._preview)

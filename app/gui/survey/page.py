@@ -47,9 +47,12 @@ class SurveyPage(QWidget):
         self.rest = button(
             "Simulate the rest", self._measure_rest, "Move the simulated array through every remaining segment."
         )
-        self.band_set = Choice([("Octaves", "octave"), ("Thirds", "third")], lambda _: self._evaluate())
+        self.band_set = Choice(
+            [("Power in octaves", "octave"), ("Power in thirds", "third")], lambda _: self._evaluate()
+        )
         self.band = Choice([("A-weighted", -1)], lambda _: self._show())
         self.band.setMinimumWidth(110)
+        self._details = button("Details…", self.edit)
         self._outputs = [button("Report…", self.save_report), button("CSV or JSON…", self.export)]
         for widget in (self.measure, self.rest, *self._outputs):
             widget.setFocusPolicy(Qt.FocusPolicy.TabFocus)
@@ -58,7 +61,7 @@ class SurveyPage(QWidget):
             self.band_set,
             label("Map", "hint"),
             self.band,
-            button("Details…", self.edit),
+            self._details,
             *self._outputs,
         )
         left = column((self.table, 1), self.taking, self.analysing, self.measure, self.rest)
@@ -105,7 +108,10 @@ class SurveyPage(QWidget):
 
     def edit(self) -> None:
         if self.folder and not self.taking.busy:
-            present(DetailsDialog(self, self.folder, max(0, self.table.currentRow()), self.use))
+            with reporting(self):
+                folder = SurveyFolder.load(self.folder.path)
+                index = min(max(0, self.table.currentRow()), len(folder.survey.segment) - 1)
+                present(DetailsDialog(self, folder, index, self.use))
 
     def measure_next(self) -> None:
         """Measure the selected segment, or abandon the take that is running."""
@@ -152,7 +158,7 @@ class SurveyPage(QWidget):
 
     def _finished_result(self) -> Evaluation:
         if self.result is None or self.result.folder is not self.folder or self.analysing.busy:
-            raise SoundvaneError("There is no result yet. Measure a segment, and wait for its analysis.")
+            raise SoundvaneError("The result is not ready. Measure a segment, or wait a moment for the analysis.")
         return self.result
 
     def _measure_rest(self) -> None:
@@ -162,12 +168,7 @@ class SurveyPage(QWidget):
             self.measure_next()
 
     def _taken(self, folder: SurveyFolder, index: int, scan: int) -> None:
-        # A segment that is scanned again gets both its scans again.
-        second_scan = folder.survey.scans and scan == 0
-        self._advance(folder, index, stay=second_scan)
-        if second_scan:
-            self._scan = 1
-            self._show()
+        self._advance(folder, index, stay=folder.survey.scans and scan == 0)
         self._going_on &= bool(session.pending(folder))
         if self._going_on:
             self.measure_next()
@@ -249,6 +250,7 @@ class SurveyPage(QWidget):
         self.table.setEnabled(not busy)
         self.rest.setVisible(bool(survey.simulated_source and todo))
         self.rest.setEnabled(not busy)
+        self._details.setEnabled(not busy)
         for output in self._outputs:
             output.setEnabled(self.result is not None and not busy)
         self.view.display(folder, self.result, self.band.value if self.result else -1, index)

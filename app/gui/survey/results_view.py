@@ -34,7 +34,7 @@ class ResultsView(QWidget):
         self.scene, self.map, self.spectrum = (
             SceneView(),
             Figure("Intensity map"),
-            Figure("Sound power", "Nothing measured yet"),
+            Figure("Sound power", "No result yet"),
         )
         self.bands, self.faces, self.ranking = (
             Table([]),

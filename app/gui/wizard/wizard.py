@@ -25,9 +25,10 @@ class CalibrationWizard(QDialog):
         instrument.require_idle("calibrate")
         if instrument.replay:
             instrument.start()
-        if instrument.simulated and not instrument.settings.simulator.faulty_capsules:
-            instrument.stage(faulty_capsules=True)
         super().__init__(parent)
+        self._made_faulty = instrument.simulated and not instrument.settings.simulator.faulty_capsules
+        if self._made_faulty:
+            instrument.stage(faulty_capsules=True)
         self.setWindowTitle("Calibration" + (" (rehearsal)" if instrument.simulated else ""))
         self.state = State(instrument, JobWatch(self._failed))
         self.pages: list[Page] = [page(self.state) for page in _PAGES]
@@ -76,6 +77,8 @@ class CalibrationWizard(QDialog):
             self.state.session = None
             session.close()
             self.state.instrument.start()
+        if self._made_faulty and not result:
+            self.state.instrument.stage(faulty_capsules=False)
         super().done(result)
 
     def _forward(self) -> None:

@@ -1,0 +1,45 @@
+"""Slips in a survey's layout that would change its power and break no criterion."""
+
+from collections import Counter
+
+import numpy as np
+
+from ...core.errors import listing
+from ...core.geometry.directions import normalised
+from .file import SurveyFolder
+
+_LISTED = 6
+
+
+def some(names: list[str]) -> str:
+    return listing([*names[:_LISTED], *([f"{len(names) - _LISTED} more"] if names[_LISTED:] else [])])
+
+
+def layout_warnings(folder: SurveyFolder) -> list[str]:
+    segments = folder.survey.segment
+    centres_m, normals = np.array([s.centre_m for s in segments]), np.array([s.unit_normal for s in segments])
+    outward = np.sum(normalised((centres_m - centres_m.mean(axis=0)).round(6)) * normals, axis=1)
+    places = Counter((s.centre_m, s.normal) for s in segments)
+    files = Counter(folder.locate(name) for s in segments for name in {s.file, s.second_file} if name)
+    findings = {
+        "the normal points into the surface. It must point outward.": [
+            s.name for s, o in zip(segments, outward, strict=True) if o < -0.3
+        ],
+        "the same place is listed more than once. Keep one.": [
+            s.name for s in segments if places[s.centre_m, s.normal] > 1
+        ],
+        "one take serves several segments. Give each its own.": [
+            s.name for s in segments if any(files[folder.locate(name)] > 1 for name in (s.file, s.second_file) if name)
+        ],
+    }
+    return [f"{some(names)}: {text}" for text, names in findings.items() if names]
+
+
+def openness_warnings(folder: SurveyFolder) -> list[str]:
+    # The area vectors of a closed surface cancel, except for the floor's share.
+    segments = folder.survey.segment
+    areas_m2 = np.array([segment.area_m2 for segment in segments])
+    net = areas_m2 @ [segment.unit_normal for segment in segments] / areas_m2.sum()
+    if np.hypot(net[0], net[1]) < 0.03 and -0.03 < net[2] < 0.8:
+        return []
+    return ["The surface is not closed, even by a floor, so this is only the power that passes through it."]
