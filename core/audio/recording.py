@@ -132,7 +132,8 @@ class Recording:
         if take.problem:
             self.warnings.append(f"The take ended early. {take.problem}")
         elif take.frames is None:
-            self.warnings.append("The take was never closed, so its last second may be missing.")
+            # First, as it is the cause of any warning about the header.
+            self.warnings.insert(0, "The take was never closed, so its last second may be missing.")
         elif take.frames != self.frame_count:
             self.warnings.append(
                 f"The audio is not as long as {name} says. If it was edited, gaps and markers have moved."

@@ -7,6 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from soundvane.core import Recording, SoundvaneError
+from soundvane.core.audio.take import Take, write_take
 from support import RATE, array_of, cli, cli_json, error_deg, pink, plane_wave, refusal, shared, toward
 
 # On the 16-bit grid, so that every format holds it exactly.
@@ -183,3 +184,11 @@ def test_a_damaged_header_is_read_or_refused_and_never_crashes(scratch, damage, 
 
 def test_a_skipped_track_number_is_pointed_out(tmp_path):
     assert "skip track 3" in read(*(written(tmp_path / f"Tr{number}.wav", WAVE[:, 0]) for number in (1, 2, 4)))[1][0]
+
+
+def test_a_take_killed_between_two_header_updates_is_read_whole_and_says_first_that_it_was_never_closed(tmp_path):
+    path = written(tmp_path / "a.wav", WAVE[:1000])
+    path.write_bytes(path.read_bytes() + bytes(range(180)))
+    write_take(path, Take(sample_rate_hz=RATE, channels=(1, 2, 3, 4, 5, 6)))
+    samples, (cause, header) = read(path)
+    assert (len(samples), "never closed" in cause, "read whole" in header) == (1010, True, True)
