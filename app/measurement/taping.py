@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 from datetime import datetime
-from itertools import count
 from pathlib import Path
 
 import platformdirs
@@ -12,6 +11,7 @@ from ...core.audio.recorder import TakeOutcome, seconds_left
 from ...core.audio.take import sidecar_path
 from ...core.audio.writer import SampleFormat
 from ...core.errors import SoundvaneError
+from ...core.storage.atomic import numbered_names
 from .engine import Engine
 from .settings import Settings, made
 
@@ -26,7 +26,7 @@ def recordings_folder(settings: Settings) -> Path:
 
 def unused_path(folder: Path, stem: str) -> Path:
     """A name for a take that neither a recording nor a sidecar has."""
-    paths = (folder / f"{stem}{f'-{number}' if number > 1 else ''}.wav" for number in count(1))
+    paths = (folder / name for name in numbered_names(stem, ".wav"))
     return next(path for path in paths if not path.exists() and not sidecar_path(path).exists())
 
 

@@ -40,6 +40,14 @@ def photo_uri(folder: SurveyFolder) -> str | None:
     return f"data:image/{kind};base64,{base64.b64encode(data).decode()}"
 
 
+def photo_or_warning(folder: SurveyFolder) -> tuple[str | None, list[str]]:
+    """A photo that cannot be read costs the map its background, and nothing more."""
+    try:
+        return photo_uri(folder), []
+    except SoundvaneError as error:
+        return None, [str(error)]
+
+
 @dataclass(frozen=True, eq=False)
 class _SurveyPicture:
     folder: SurveyFolder

@@ -4,14 +4,13 @@ from datetime import datetime
 
 import numpy as np
 
-from ...core.errors import SoundvaneError
 from ...core.power.locating import proximity_bias_db
 from ..survey import results
 from ..survey.evaluation import Evaluation
 from . import certificate
 from .chart import Chart, Series
 from .page import render
-from .survey_maps import IntensityMap, SurveyScene, photo_uri
+from .survey_maps import IntensityMap, SurveyScene, photo_or_warning
 
 _BAND_MAPS = 10
 
@@ -59,18 +58,14 @@ def _facts(result: Evaluation) -> dict[str, str]:
 
 def report(result: Evaluation) -> str:
     """Self-contained HTML."""
-    folder, warnings, calibration = result.folder, list(result.warnings), result.configuration.calibration
-    try:
-        photo = photo_uri(folder)
-    except SoundvaneError as error:
-        photo = None
-        warnings.append(str(error))
+    folder, calibration = result.folder, result.configuration.calibration
+    photo, about_photo = photo_or_warning(folder)
     strongest = sorted(np.argsort(-np.abs(result.normal_w_m2[:, :-1]).sum(axis=0))[:_BAND_MAPS].tolist())
     header, rows = results.band_table(result)
     return render(
         "survey.html",
         name=folder.title,
-        warnings=warnings,
+        warnings=result.warnings + about_photo,
         facts=_facts(result),
         notes=folder.survey.notes,
         headline=results.headline(result),

@@ -41,10 +41,15 @@ def write_text(path: Path, text: str | Iterable[str]) -> None:
         file.writelines([text] if isinstance(text, str) else text)
 
 
+def numbered_names(stem: str, suffix: str) -> Iterator[str]:
+    """'take.wav', 'take-2.wav', 'take-3.wav' and so on."""
+    yield stem + suffix
+    yield from (f"{stem}-{number}{suffix}" for number in count(2))
+
+
 def keep_copy(source: Path, folder: Path) -> str:
     """Copy a file into a folder, under a name that is free, and return that name."""
-    names = (f"{source.stem}{f'-{number}' if number > 1 else ''}{source.suffix}" for number in count(1))
-    name = next(name for name in names if not (folder / name).exists())
+    name = next(name for name in numbered_names(source.stem, source.suffix) if not (folder / name).exists())
     with replacing(folder / name) as temporary:
         shutil.copyfile(source, temporary)
     return name

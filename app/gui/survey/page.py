@@ -37,11 +37,11 @@ class SurveyPage(QWidget):
         self._instrument = instrument
         self.folder: SurveyFolder | None = None
         self.result: Evaluation | None = None
-        self._cache, self._going_on, self._scan = TakeCache(), False, 0
+        self._cache, self._going_on = TakeCache(), False
         self.taking, self.analysing = JobWatch(self._failed), JobWatch(self._failed)
         self.table, self.view = Table(["Segment", "Take"]), ResultsView()
         self.table.setFixedWidth(215)
-        self.table.itemSelectionChanged.connect(self._select)
+        self.table.itemSelectionChanged.connect(self._show)
         self.title, self.guide = yielding(label("", "title")), label("", "good", wrap=True)
         self.measure = button("Measure (Space)", self.measure_next)
         self.rest = button(
@@ -179,7 +179,7 @@ class SurveyPage(QWidget):
         self.table.selectRow(
             after if stay else next((index for index in todo if index > after), todo[0] if todo else max(after, 0))
         )
-        self._select()
+        self._show()
         if not (self._going_on and self.analysing.busy and todo):
             self._evaluate()
 
@@ -216,12 +216,11 @@ class SurveyPage(QWidget):
 
         self.table.fill([segment.name, state(index)] for index, segment in enumerate(survey.segment))
 
-    def _select(self) -> None:
-        if self.folder:
-            self._scan = next(
-                (scan for index, scan in session.pending(self.folder) if index == self.table.currentRow()), 0
-            )
-            self._show()
+    @property
+    def _scan(self) -> int:
+        """The selected segment's first missing scan, or its first if it has both."""
+        todo = session.pending(self.folder) if self.folder else []
+        return next((scan for index, scan in todo if index == self.table.currentRow()), 0)
 
     def _show(self) -> None:
         if (folder := self.folder) is None:
@@ -232,9 +231,9 @@ class SurveyPage(QWidget):
             session.pending(folder),
             self.taking.busy,
         )
-        segment = survey.segment[index]
+        segment, scan = survey.segment[index], self._scan
         self.title.setText(f"{folder.title}{' (simulated)' * bool(survey.simulated_source)}  ·  {folder.path.parent}")
-        text = f"{segment.name}. {instruction(segment, self._scan if survey.scans else None)}"
+        text = f"{segment.name}. {instruction(segment, scan if survey.scans else None)}"
         if busy:
             set_label(self.guide, f"Measuring for {survey.duration_s:g} s: {text}", "warning")
         else:
@@ -245,7 +244,7 @@ class SurveyPage(QWidget):
                 "good",
             )
         self.measure.setText(
-            "Stop (Space)" if busy else "Measure (Space)" if (index, self._scan) in todo else "Measure again (Space)"
+            "Stop (Space)" if busy else "Measure (Space)" if (index, scan) in todo else "Measure again (Space)"
         )
         self.table.setEnabled(not busy)
         self.rest.setVisible(bool(survey.simulated_source and todo))

@@ -4,8 +4,7 @@ from dataclasses import replace
 
 from PySide6.QtWidgets import QPlainTextEdit, QTabWidget, QWidget
 
-from ....core.errors import SoundvaneError
-from ...reports.survey_maps import EYE_DEG, IntensityMap, SurveyScene, photo_uri
+from ...reports.survey_maps import EYE_DEG, IntensityMap, SurveyScene, photo_or_warning
 from ...reports.survey_report import spectrum
 from ...survey import results
 from ...survey.evaluation import Evaluation
@@ -52,12 +51,8 @@ class ResultsView(QWidget):
         self.setLayout(column((pictures, 11), row((self.headline, 2), (self._focus, 3)), (self._tabs, 8), spacing=4))
 
     def display(self, folder: SurveyFolder, result: Evaluation | None, band: int, current: int) -> None:
-        warnings = list(result.warnings) if result else []
-        try:
-            photo = photo_uri(folder)
-        except SoundvaneError as error:
-            photo = None
-            warnings.append(str(error))
+        photo, about_photo = photo_or_warning(folder)
+        warnings = (result.warnings if result else []) + about_photo
         self.scene.scene = SurveyScene(folder, result, band, current)
         self.scene.update()
         self.map.show_picture(IntensityMap(folder, result, band, current, photo))
