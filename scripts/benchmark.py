@@ -23,7 +23,7 @@ import soundfile
 from soundvane.core import Analyser, Corrections, Setup
 from soundvane.hardware_profiles import load_profile
 
-RATE, CHANNELS, SECONDS, ROUNDS = 48_000, 24, 30, 5
+RATE, CHANNELS, SECONDS, ROUNDS = 48_000, 24, 30, 21
 SCIPY_SCRIPT = """
 import sys, numpy, scipy.signal, soundfile
 samples, rate = soundfile.read(sys.argv[1], dtype="float32")
@@ -58,9 +58,9 @@ def contenders(noise: np.ndarray) -> dict[str, Callable[[], object]]:
     found = {
         "soundvane": lambda: soundvane(None),
         "calibrated": lambda: soundvane(calibration),
-        "scipy by channel": lambda: [stft_power(row).shape for row in rows],
-        "scipy in one call": lambda: stft_power(rows),
-        "floor": lambda: scipy.fft.rfft(rows[:, : rows.shape[1] // 4096 * 4096].reshape(CHANNELS, -1, 4096)),
+        # Channel by channel is their best case. One call on all channels is much slower, because of its memory use.
+        "floor": lambda: [scipy.fft.rfft(row[: len(row) // 4096 * 4096].reshape(-1, 4096)).shape for row in rows],
+        "scipy": lambda: [stft_power(row).shape for row in rows],
     }
     try:
         import acoular
@@ -79,18 +79,19 @@ def contenders(noise: np.ndarray) -> dict[str, Callable[[], object]]:
 
 
 def in_process(noise: np.ndarray) -> None:
-    runs, best = contenders(noise), {}
-    for _ in range(ROUNDS):  # In turn, so that a busy moment hits all alike.
+    runs = contenders(noise)
+    times = {name: np.empty(ROUNDS) for name in runs}
+    for index in range(ROUNDS):  # In turn, so that a busy moment hits all alike.
         for name, run in runs.items():
             started = time.perf_counter()
             run()
-            best[name] = min(best.get(name, np.inf), time.perf_counter() - started)
-    print("ns per sample: " + ", ".join(f"{name} {seconds / noise.size * 1e9:.2f}" for name, seconds in best.items()))
+            times[name][index] = (time.perf_counter() - started) / noise.size * 1e9
+    print("Median ns per sample: " + ", ".join(f"{name} {np.median(each):.2f}" for name, each in times.items()))
+    print(f"Ratios of times within a round: the median of {ROUNDS} rounds, and the quartiles")
     for ours in ("soundvane", "calibrated"):
-        peers = ", ".join(
-            f"{best[peer] / best[ours]:.1f}× {peer}" for peer in best if peer.startswith(("scipy", "acoular"))
-        )
-        print(f"{ours}, one thread: {peers}; {best[ours] / best['floor']:.1f}× the floor's time")
+        for slow, fast in [(peer, ours) for peer in ("scipy", "acoular") if peer in times] + [(ours, "floor")]:
+            low, median, high = np.percentile(times[slow] / times[fast], [25, 50, 75])
+            print(f"  {slow} / {fast}: {median:.1f} ({low:.1f} to {high:.1f})")
 
 
 def whole_process(rounds: int, *arguments: object) -> tuple[float, float]:

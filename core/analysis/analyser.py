@@ -19,7 +19,7 @@ from .readings import Reading
 from .setup import Setup
 from .stft import Frames, MultiResolutionStft
 
-_PIECE = 2**16
+_PIECE = 2**18
 
 
 class Analyser:

@@ -55,12 +55,13 @@ class PairEstimator:
         share = centred_share(setup, frequencies_hz)[:, None]
         self._centred = CentredEstimator(setup, resolution) if share.any() else None
         terms = [(difference * (1 - share), to_vector), (difference, to_pair), (total * (1 - share), to_pressure)]
-        self._rows, self._blocks = len(resolution.weights), _blocks(resolution.weights)
-        self._passes = _passes(terms)
+        self._bins = resolution.bins
+        self._lower, self._upper = _split(resolution.weights[:, self._bins].astype(np.float32))
+        self._passes = _passes([(gain[self._bins], mix) for gain, mix in terms])
 
     def __call__(self, spectra: Array) -> Array:
         centred = self._centred(spectra) if self._centred else None
-        power = spectra.view(np.float32)
+        power = spectra[:, self._bins].view(np.float32)
         np.square(power, out=power)
         first, *rest = [self._in_bands(power if gain is None else power * gain) @ mix for gain, mix in self._passes]
         values = np.asarray(sum(rest, first))
@@ -69,20 +70,18 @@ class PairEstimator:
         return values
 
     def _in_bands(self, power: Array) -> Array:
-        sums = np.zeros((len(power), self._rows, power.shape[2]), np.float32)
-        for bins, rows, weights in self._blocks:
-            sums[:, rows] += weights @ power[:, bins]
-        return sums
+        shared = self._lower.shape[1]
+        sums = self._lower @ power[:, :shared]
+        if self._upper.size:
+            sums[:, -_UPPER_ROWS:] += self._upper @ power[:, shared:]
+        return np.asarray(sums)
 
 
-def _blocks(weights: Array) -> list[tuple[slice, slice, Array]]:
-    """The weights without most of their zeros: the few highest bands have nearly all the bins to themselves."""
-    rows, bins = weights.shape
-    shared = np.flatnonzero(weights[: max(rows - _UPPER_ROWS, 1)].any(axis=0))[-1] + 1
-    parts = [(slice(0, shared), slice(0, rows)), (slice(shared, bins), slice(rows - _UPPER_ROWS, rows))]
-    if rows <= _UPPER_ROWS:
-        parts = [(slice(0, bins), slice(0, rows))]
-    return [(columns, lines, weights[lines, columns].astype(np.float32)) for columns, lines in parts]
+def _split(weights: Array) -> tuple[Array, Array]:
+    """The weights without most of their zeros: all rows for the lower bins, and the last few rows for the rest."""
+    lower_rows = weights[:-_UPPER_ROWS]
+    shared = np.flatnonzero(lower_rows.any(axis=0))[-1] + 1 if len(lower_rows) else weights.shape[1]
+    return weights[:, :shared].copy(), weights[-_UPPER_ROWS:, shared:].copy()
 
 
 def _passes(terms: list[tuple[Array, Array]]) -> list[tuple[Array | None, Array]]:

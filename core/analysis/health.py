@@ -14,10 +14,12 @@ FULL_SCALE = 0.999
 _SEGMENT_S = 0.25
 # A working cardioid is never this far below the third loudest channel, unless it is ideal and in its null.
 _DEAD_RATIO = 10 ** (-30 / 20)
+_SHADED_RATIO = 0.1
 _AUDIBLE = 1e-4
 _LOWEST_LIMIT = 0.05
 # Beyond this a float sample is garbage, and its square would overflow in the analysis.
 _LARGEST = 1e9
+_CACHED_ROWS = 64
 
 
 @dataclass(frozen=True)
@@ -52,12 +54,15 @@ class Health:
 def extremes(samples: Array) -> tuple[Array, Array]:
     """The least and greatest sample of each channel."""
     # NumPy reduces long rows several times faster than rows of a few channels.
-    fold = 128 if len(samples) > 2048 else 16
-    whole = len(samples) - len(samples) % fold
-    if whole and samples.flags.c_contiguous:
-        rows = samples[:whole].reshape(-1, fold * samples.shape[1])
-        samples = np.vstack([rows.min(axis=0).reshape(fold, -1), rows.max(axis=0).reshape(fold, -1), samples[whole:]])
-    return samples.min(axis=0), samples.max(axis=0)
+    fold = 64 if len(samples) > 2048 else 16
+    if len(samples) < 2 * fold or not samples.flags.c_contiguous:
+        return samples.min(axis=0), samples.max(axis=0)
+    rows = samples[len(samples) % fold :].reshape(-1, fold * samples.shape[1])
+    low, high = samples[:fold].flatten(), samples[:fold].flatten()
+    for start in range(0, len(rows), _CACHED_ROWS):
+        np.minimum(low, rows[start : start + _CACHED_ROWS].min(axis=0), out=low)
+        np.maximum(high, rows[start : start + _CACHED_ROWS].max(axis=0), out=high)
+    return low.reshape(fold, -1).min(axis=0), high.reshape(fold, -1).max(axis=0)
 
 
 class HealthMonitor:
@@ -122,6 +127,8 @@ class HealthMonitor:
             self._low[:], self._high[:], self._remaining = np.inf, -np.inf, self._segment
 
     def _dead(self, swing: Array) -> Array:
+        if swing.min() > _SHADED_RATIO * swing.max():
+            return np.zeros(len(swing), dtype=bool)
         faint = (swing <= _DEAD_RATIO * np.sort(swing)[-3]) & swing.any()
         if faint.any():
             # One wave from straight behind silences an ideal cardioid, and then every other channel agrees.
@@ -133,4 +140,4 @@ class HealthMonitor:
                 faint &= pattern > 0.04
         # A capsule can only be in the shade if its partner faces the sound.
         partner = swing.reshape(-1, 2)[:, ::-1].ravel()
-        return np.asarray(faint | ((swing < 0.1 * np.sort(swing)[-3]) & (partner < 0.6 * np.sort(swing)[-2])))
+        return np.asarray(faint | ((swing < _SHADED_RATIO * np.sort(swing)[-3]) & (partner < 0.6 * np.sort(swing)[-2])))

@@ -15,10 +15,10 @@ from .bands import Band, BandSet, a_weight, make_bands
 _PERIODS = 18.85
 # (lowest band edge in Hz, stream, share of the window that each flank takes, hop as a share of the window).
 # The edges are octave edges, so both band sets share them. The first resolution does nine tenths of the work, so its
-# window is flat on top and overlaps little; a longer top would be 10 % faster, but blur a burst under Fast. The lowest
-# two overlap more than they must, to be read more often.
+# window is flat on top and overlaps little. Its flanks are as short as the class 1 mask allows, and a longer hop would
+# blur a burst under Fast. The lowest two overlap more than they must, to be read more often.
 _LAYOUT = (
-    (10**2.85, 0, 0.4, 0.6),
+    (10**2.85, 0, 0.25, 0.75),
     (10**2.25, 1, 0.5, 0.5),
     (10**1.95, 2, 0.5, 0.25),
     (10**1.35, 2, 0.5, 0.25),
@@ -47,6 +47,11 @@ class Resolution:
         return np.arange(self.weights.shape[1]) * self.rate_hz / len(self.window)
 
     @property
+    def bins(self) -> slice:
+        """The bins that have any weight."""
+        return slice(int(np.flatnonzero(self.weights.any(axis=0))[0]), self.weights.shape[1])
+
+    @property
     def window_s(self) -> float:
         return len(self.window) / self.rate_hz
 
@@ -57,12 +62,11 @@ class Resolution:
 
 @dataclass(frozen=True, eq=False)
 class Plan:
-    """`decimation[i]` leads from stream i to stream i + 1, which must be clean up to `passband_hz[i]`."""
+    """Resolution i also makes stream i + 1, which is `decimation[i]` times slower than its own."""
 
     sample_rate_hz: float
     bands: tuple[Band, ...]
     decimation: tuple[int, int]
-    passband_hz: tuple[float, float]
     resolutions: tuple[Resolution, ...]
 
     @property
@@ -83,7 +87,9 @@ def make_plan(sample_rate_hz: float, band_set: BandSet) -> Plan:
     stop = len(bands)
     for edge_hz, stream, flank, hop in _LAYOUT:
         rate_hz = sample_rate_hz / math.prod(decimation[:stream])
-        window = _window(_fast_length(_PERIODS / edge_hz * rate_hz), flank)
+        # A frame and its hop must be whole numbers of samples on the next stream too.
+        step = 4 * (*decimation, 1)[stream]
+        window = _window(_fast_length(_PERIODS / edge_hz * rate_hz, step), flank)
         start = sum(band.centre_hz < edge_hz for band in bands)
         frequencies_hz = np.fft.rfftfreq(len(window), 1 / rate_hz)
         shapes = _band_shapes(bands[start:stop], frequencies_hz, resolutions[-1] if resolutions else None)
@@ -92,21 +98,20 @@ def make_plan(sample_rate_hz: float, band_set: BandSet) -> Plan:
         weights = shapes * 2 / (len(window) * np.square(window).sum())
         resolutions.append(Resolution(stream, rate_hz, window, round(len(window) * hop), slice(start, stop), weights))
         stop = start
-    passband_hz = (float(resolutions[1].frequencies_hz[-1]), float(resolutions[2].frequencies_hz[-1]))
-    return Plan(sample_rate_hz, bands, decimation, passband_hz, tuple(resolutions))
+    return Plan(sample_rate_hz, bands, decimation, tuple(resolutions))
 
 
 def _window(size: int, flank: float) -> Array:
-    # The flanks of the Vorbis window. Where they overlap, their squares sum to one, so every sample weighs the same
-    # with far fewer FFTs than Hann needs for that, and the side lobes fall as fast as Hann's.
+    # Where two flanks overlap, their squares sum to one, so every sample weighs the same with far fewer FFTs than
+    # Hann needs for that. A flank starts as t³, so the side lobes fall by 24 dB per octave.
     places = (np.arange(size) + 0.5) / size
     rise = np.minimum(np.minimum(places, 1 - places) / flank, 1)
-    return np.asarray(np.sin(np.pi / 2 * np.sin(np.pi / 2 * rise) ** 2))
+    return np.asarray(np.sin(np.pi / 2 * rise - np.sin(2 * np.pi * rise) / 4))
 
 
-def _fast_length(least: float) -> int:
-    """The next multiple of 20 made of small primes, with at most one 3: radix 3 is the slow one."""
-    return min(n for odd in (5, 15, 25, 75) for shift in range(2, 16) if (n := odd << shift) >= least)
+def _fast_length(least: float, step: int) -> int:
+    """The next multiple of `step` made of small primes, with at most one 3: radix 3 is the slow one."""
+    return min(n for odd in (1, 3, 5, 15, 25, 75) for shift in range(16) if (n := step * odd << shift) >= least)
 
 
 def _band_shapes(bands: tuple[Band, ...], frequencies_hz: Array, above: Resolution | None) -> Array:

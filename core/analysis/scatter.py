@@ -10,6 +10,7 @@ from .bands import Band
 from .setup import Setup
 
 _WAVES, _EVERY = 300, 7
+_PLACES = np.array([0.25, 0.75])
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,19 +30,28 @@ class Scatter:
         frame, signs = setup.frame, np.array([[1.0], [-1.0]])
         facings, directions = np.kron(frame.axes, signs), fibonacci_sphere(_WAVES)
         cosines, to_vector = directions @ facings.T, np.kron(frame.reconstruction.T, signs)
-        along = directions[::_EVERY] @ to_vector.T
-        across = (to_vector @ to_vector.T - along[:, :, None] * along[:, None, :]) / 2
         unexplained = np.eye(frame.pair_count) - frame.axes @ frame.reconstruction
         residual = np.kron(unexplained, signs @ signs.T) / max(frame.pair_count - 3, 1)
-        terms = np.zeros((2, 2, len(bands)))
-        for index, band in enumerate(bands):
-            for frequency_hz in np.geomspace(band.lower_hz, band.upper_hz, 5)[1::2]:
-                ka = 2 * np.pi * frequency_hz * setup.array.reach_m / setup.air.speed_m_s
-                waves = (1 + cosines) / 2 * np.exp(1j * ka * cosines)
-                diffuse = waves.T @ waves.conj() / _WAVES
-                crossed = 2 * (waves[::_EVERY, :, None] * waves[::_EVERY, None, :].conj() * diffuse.conj()).real
-                for kind, weights in enumerate((across, residual[None])):
-                    terms[kind, :, index] += [
-                        (weights * term).sum(axis=(1, 2)).mean() / 2 for term in (crossed, np.abs(diffuse) ** 2)
-                    ]
-        return cls(*np.maximum(terms, 0))
+        # Two frequencies stand for each band.
+        frequencies_hz = np.outer([b.lower_hz for b in bands], (bands[0].upper_hz / bands[0].lower_hz) ** _PLACES)
+        ka = 2 * np.pi * frequencies_hz * setup.array.reach_m / setup.air.speed_m_s
+        phases = ka.astype(np.float32)[..., None, None] * cosines.astype(np.float32)
+        waves = np.empty(phases.shape, np.complex64)
+        waves.real, waves.imag = np.cos(phases), np.sin(phases)
+        waves *= ((1 + cosines) / 2).astype(np.float32)
+        diffuse = waves.mT @ waves.conj() / _WAVES
+        sources, along = waves[..., ::_EVERY, :], directions[::_EVERY] @ to_vector.T
+
+        def crossed(heard: Array) -> Array:
+            return np.asarray(2 * (heard.mT @ heard.conj() * diffuse.conj()).real / len(along))
+
+        def summed(weights: Array | float, covariance: Array) -> Array:
+            return np.asarray((weights * covariance).sum(axis=(2, 3)).mean(axis=1))
+
+        # What lies across a direction is half of the whole, less what lies along it.
+        whole, direct, own = to_vector @ to_vector.T, crossed(sources), np.abs(diffuse) ** 2
+        across = [
+            summed(whole, direct) - summed(1.0, crossed(sources * along)),
+            summed(whole - along.T @ along / len(along), own),
+        ]
+        return cls(np.maximum(across, 0) / 2, np.maximum([summed(residual, direct), summed(residual, own)], 0))

@@ -14,7 +14,7 @@ from .streams import Decimator, Stream
 # Spectra (frames, bins, channels), which it may overwrite, to mean square values (frames, rows, quantities).
 Estimator = Callable[[Array], Array]
 
-_BLOCK = 2**16
+_BLOCK = 2**18
 _BATCH_SAMPLES = 8192  # Frames are transformed in batches that stay in the processor's cache.
 _OFFSET_S = 0.25
 _OFFSET_BINS = 80
@@ -34,36 +34,59 @@ class Frames:
 
 
 class _Transform:
-    def __init__(self, resolution: Resolution, estimator: Estimator, stream: Stream, channels: int) -> None:
-        self._resolution, self._estimator, self._stream = resolution, estimator, stream
-        size = len(resolution.window)
+    """One resolution, reading its stream."""
+
+    def __init__(self, index: int, resolution: Resolution, estimator: Estimator, stream: Stream, level: Array) -> None:
+        self._index, self._resolution, self._estimator, self.stream = index, resolution, estimator, stream
+        size, channels = len(resolution.window), len(level)
         self._next = (stream.start - size // 2) // resolution.hop + 1
         self._window = np.repeat(resolution.window[:, None], channels, axis=1).astype(np.float32)
         self._batch = np.empty((max(1, _BATCH_SAMPLES // size), size, channels), np.float32)
-        leak = np.fft.rfft(resolution.window)[1 : min(_OFFSET_BINS, resolution.weights.shape[1])]
-        self._offset_leak = (leak / resolution.window.sum()).astype(np.complex64)[:, None]
+        self._leaky = slice(resolution.bins.start, min(_OFFSET_BINS, resolution.bins.stop))
+        leak = np.fft.rfft(resolution.window)[self._leaky, None] / resolution.window.sum()
+        self._offset_leak = np.repeat(leak, channels, axis=1).astype(np.complex64)
         self._energy = np.append(0, np.cumsum(resolution.window**2)) / np.sum(resolution.window**2)
+        self._onward: tuple[Decimator, Stream] | None = None
 
-    def run(self, index: int, duration_s: float) -> Frames | None:
+    def decimated(self, factor: int, level: Array, memory: int) -> Stream:
+        """A slower stream, which this transform fills from now on."""
+        window, hop = self._resolution.window, self._resolution.hop
+        start = self._next * hop - len(window) // 2
+        stream = Stream(level, start // factor, memory, (self.stream.block + 2 * len(window)) // factor)
+        self._onward = Decimator(window, hop, factor, level), stream
+        return stream
+
+    def run(self, duration_s: float, until_s: float = math.inf) -> Iterator[Frames]:
+        """The frames that are complete, and end before `until_s`."""
         size, hop, rate_hz = len(self._window), self._resolution.hop, self._resolution.rate_hz
-        frames = self._stream.frames(self._next * hop - size // 2, size, hop)
-        if not len(frames):
-            return None
-        step = len(self._batch)
-        values = np.concatenate([self._estimate(frames[at : at + step]) for at in range(0, len(frames), step)])
+        frames = self.stream.frames(self._next * hop - size // 2, size, hop)
         centres = (self._next + np.arange(len(frames))) * hop
+        centres = centres[centres + size / 2 <= until_s * rate_hz]
+        frames = frames[: len(centres)]
+        if not len(frames):
+            return
         self._next += len(frames)
         coverage = np.ones(len(frames))
-        if centres[0] < size or centres[-1] + size > duration_s * rate_hz:
+        if centres[0] < size / 2 or centres[-1] + size / 2 > duration_s * rate_hz:
             ends = np.array([[0], [duration_s * rate_hz]]) - (centres - size // 2)
             coverage = np.diff(np.interp(ends, np.arange(size + 1), self._energy), axis=0)[0]
-        return Frames(index, centres / rate_hz, coverage, values)
+        yield Frames(self._index, centres / rate_hz, coverage, self._estimate(frames))
 
     def _estimate(self, frames: Array) -> Array:
-        spectra = scipy.fft.rfft(np.multiply(frames, self._window, out=self._batch[: len(frames)]), axis=1)
-        # Take out what the window's side lobes carry from a DC offset into the lowest bands.
-        spectra[:, 1 : len(self._offset_leak) + 1] -= self._offset_leak * spectra[:, :1]
-        return self._estimator(spectra[:, : self._resolution.weights.shape[1]])
+        lowest = np.empty((len(frames), self._onward[0].bins if self._onward else 0, frames.shape[2]), np.complex64)
+        values = []
+        for at in range(0, len(frames), len(self._batch)):
+            batch = frames[at : at + len(self._batch)]
+            spectra = scipy.fft.rfft(np.multiply(batch, self._window, out=self._batch[: len(batch)]), axis=1)
+            lowest[at : at + len(batch)] = spectra[:, : lowest.shape[1]]
+            # Take out what the window's side lobes carry from a DC offset into the lowest bands.
+            leak = spectra[:, :1].repeat(len(self._offset_leak), axis=1)
+            leak *= self._offset_leak
+            spectra[:, self._leaky] -= leak
+            values.append(self._estimator(spectra))
+        if self._onward:
+            self._onward[0].run(lowest, self._onward[1])
+        return np.concatenate(values)
 
 
 class MultiResolutionStft:
@@ -76,8 +99,6 @@ class MultiResolutionStft:
     def __init__(self, plan: Plan, estimators: Sequence[Estimator]) -> None:
         self._plan, self._estimators = plan, estimators
         self._opening: list[Array] = []
-        self._streams: list[Stream] = []
-        self._decimators: list[Decimator] = []
         self._transforms: list[_Transform] = []
         self._count = 0
 
@@ -88,7 +109,7 @@ class MultiResolutionStft:
     def process(self, samples: Array) -> Iterator[Frames]:
         """Feed finite samples, shape (frames, channels)."""
         self._count += len(samples)
-        if self._streams:
+        if self._transforms:
             yield from self._feed(samples)
         elif len(samples):
             self._opening.append(samples.copy() if self.duration_s < _OFFSET_S else samples)
@@ -99,58 +120,51 @@ class MultiResolutionStft:
         """The frames that overlap the end of the signal."""
         if self._opening:
             yield from self._open()
-        if self._streams:
-            decimated = self._streams[1]
-            size = self._offset_size(self._plan.decimation[0])
-            offset = _offset(decimated.frames(decimated.end - size, size, size)[0])
-            padding = math.ceil((self._plan.window_s.max() + 0.1) * self._plan.sample_rate_hz)
-            yield from self._feed(np.broadcast_to(offset, (padding, len(offset))))
+        if not self._transforms:
+            return
+        decimated, size = self._transforms[1].stream, self._offset_size(1)
+        offset = _offset(decimated.frames(decimated.end - size, size, size)[0])
+        for index, resolution in enumerate(self._plan.resolutions):
+            # One window ends the signal, and a second ends what the next stream receives of it.
+            for _ in range(2 if index < len(self._plan.decimation) else 1):
+                self._transforms[index].stream.extend(len(resolution.window))[:] = offset
+                yield from self._run(index)
 
-    def _offset_size(self, decimation: int) -> int:
-        return int(_OFFSET_S * self._plan.sample_rate_hz / decimation)
+    def _offset_size(self, stream: int) -> int:
+        return int(_OFFSET_S * self._plan.resolutions[stream].rate_hz)
 
     def _open(self) -> Iterator[Frames]:
         opening, self._opening = self._opening, []
-        size = self._offset_size(1)
+        plan, size = self._plan, self._offset_size(0)
         offset = _offset(np.concatenate([part[:size] for part in opening])[:size])
-        plan, start, rate_hz = self._plan, 0, self._plan.sample_rate_hz
-        for index in range(3):
-            memory = max(len(r.window) for r in plan.resolutions if r.stream == index)
-            memory += self._offset_size(plan.decimation[0]) if index else 0
-            self._streams.append(Stream(offset, start, memory, _BLOCK // plan.decimation[0] if index else memory))
-            if index < 2:
-                self._decimators.append(Decimator(plan.decimation[index], plan.passband_hz[index], rate_hz, start))
-                start, rate_hz = self._decimators[-1].output_start, rate_hz / plan.decimation[index]
-        self._transforms = [
-            _Transform(resolution, estimator, self._streams[resolution.stream], len(offset))
-            for resolution, estimator in zip(plan.resolutions, self._estimators, strict=True)
-        ]
+        memories = [max(len(r.window) for r in plan.resolutions if r.stream == stream) for stream in range(3)]
+        memories[1] += self._offset_size(1)
+        stream = Stream(offset, 0, memories[0], _BLOCK)
+        for index, (resolution, estimator) in enumerate(zip(plan.resolutions, self._estimators, strict=True)):
+            self._transforms.append(_Transform(index, resolution, estimator, stream, offset))
+            if index < len(plan.decimation):
+                stream = self._transforms[index].decimated(plan.decimation[index], offset, memories[index + 1])
         for part in opening:
             yield from self._feed(part)
 
     def _feed(self, samples: Array) -> Iterator[Frames]:
-        full_rate, found = self._streams[0], []
-
-        def run(stream: int) -> None:
-            if stream < len(self._decimators):
-                self._decimators[stream].run(self._streams[stream], self._streams[stream + 1])
-            for index, transform in enumerate(self._transforms):
-                if self._plan.resolutions[index].stream == stream and (frames := transform.run(index, self.duration_s)):
-                    found.append(frames)
-
+        top = self._transforms[0]
         for start in range(0, len(samples), _BLOCK):
             block = np.ascontiguousarray(samples[start : start + _BLOCK])
             # Only the frames that straddle two blocks need a copy of the samples.
-            head = block[: full_rate.memory]
-            full_rate.extend(len(head))[:] = head
-            run(0)
+            head = block[: top.stream.memory]
+            top.stream.extend(len(head))[:] = head
+            yield from top.run(self.duration_s)
             if len(block) > len(head):
-                with full_rate.borrowing(block):
-                    run(0)
-            run(1)
-            run(2)
-            yield from found
-            found.clear()
+                with top.stream.borrowing(block):
+                    found = list(top.run(self.duration_s))
+                yield from found
+            # The slower streams grow in lumps. Reading them a fixed time late keeps their frames evenly spaced.
+            yield from self._run(1, top.stream.end / self._plan.sample_rate_hz - self._plan.resolutions[0].window_s)
+
+    def _run(self, first: int, until_s: float = math.inf) -> Iterator[Frames]:
+        for transform in self._transforms[first:]:
+            yield from transform.run(self.duration_s, until_s)
 
 
 def _offset(samples: Array) -> Array:

@@ -1,15 +1,12 @@
 """Sample streams with memory, and decimation between them."""
 
-import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 
 import numpy as np
+import scipy
 
 from ..numeric import Array
-
-_ALIAS_REJECTION_DB = 86.0
-_OUTPUTS_PER_PRODUCT = 4
 
 
 class Stream:
@@ -19,7 +16,7 @@ class Stream:
     """
 
     def __init__(self, level: Array, start: int, memory: int, block: int) -> None:
-        self.memory = memory
+        self.memory, self.block = memory, block
         self._buffer = np.empty((2 * memory + block, len(level)), np.float32)
         self._buffer[:memory] = level
         self._first = start - memory
@@ -53,24 +50,26 @@ class Stream:
 
 
 class Decimator:
-    """A zero-phase low-pass and down-sampler: output j is centred on input j × factor."""
+    """Makes a slower stream from the lowest bins of an STFT, which costs far less than filtering the samples.
 
-    def __init__(self, factor: int, passband_hz: float, rate_hz: float, input_start: int) -> None:
-        transition = (rate_hz / factor - 2 * passband_hz) / rate_hz
-        half = math.ceil((_ALIAS_REJECTION_DB - 8) / (2.285 * 2 * np.pi * transition) / 2)
-        taps = np.sinc(np.arange(-half, half + 1) / factor)
-        taps *= np.kaiser(len(taps), 0.1102 * (_ALIAS_REJECTION_DB - 8.7))
-        # A few shifted copies of the filter turn the convolution into matrix products, which BLAS does well.
-        self.span = len(taps) + (_OUTPUTS_PER_PRODUCT - 1) * factor
-        self._matrix = np.zeros((_OUTPUTS_PER_PRODUCT, self.span), np.float32)
-        for row in range(_OUTPUTS_PER_PRODUCT):
-            self._matrix[row, row * factor : row * factor + len(taps)] = taps / taps.sum()
-        self._factor, self._half = factor, half
-        self.output_start = (input_start - half) // factor
+    The bins go back to time, through the window once more, and the frames are added up. As the squares of the
+    overlapping windows sum to one, that restores the signal, up to about 0.6 of the new Nyquist frequency. Output j is
+    centred on input j × factor. `level` is the signal before the first frame.
+    """
 
-    def run(self, source: Stream, target: Stream) -> None:
-        start = target.end * self._factor - self._half
-        frames = source.frames(start, self.span, _OUTPUTS_PER_PRODUCT * self._factor)
-        if len(frames):
-            room = target.extend(len(frames) * _OUTPUTS_PER_PRODUCT)
-            np.matmul(self._matrix, frames, out=room.reshape(len(frames), _OUTPUTS_PER_PRODUCT, -1))
+    def __init__(self, window: Array, hop: int, factor: int, level: Array) -> None:
+        short = window[::factor, None]
+        self._window = np.repeat(short / factor, len(level), axis=1).astype(np.float32)
+        self._hop = hop // factor
+        self._tail = (short[self._hop :] ** 2 * level).astype(np.float32)
+        self.bins = len(short) // 2 + 1
+
+    def run(self, spectra: Array, target: Stream) -> None:
+        """Add the next frames, shape (frames, `bins`, channels), to `target`."""
+        frames = scipy.fft.irfft(spectra, len(self._window), axis=1)
+        frames *= self._window
+        heads, tails = frames[:, : len(self._tail)], frames[:, self._hop :]
+        heads[0] += self._tail
+        heads[1:] += tails[:-1]
+        self._tail = tails[-1].copy()
+        target.extend(len(frames) * self._hop).reshape(len(frames), self._hop, -1)[:] = frames[:, : self._hop]
