@@ -17,9 +17,7 @@ from .interpreter import Interpreter
 from .plan import make_plan
 from .readings import Reading
 from .setup import Setup
-from .stft import Frames, MultiResolutionStft
-
-_PIECE = 2**18
+from .stft import BLOCK, Frames, MultiResolutionStft
 
 
 class Analyser:
@@ -70,8 +68,7 @@ class Analyser:
             raise SoundvaneError("This analyser has finished; make a new one for more samples.")
         samples = np.asarray(samples)
         self._require_shape(samples)
-        # In pieces that stay in the processor's cache from the health check to the last FFT.
-        pieces = (self._microphones(samples[start : start + _PIECE]) for start in range(0, len(samples), _PIECE))
+        pieces = (self._microphones(samples[start : start + BLOCK]) for start in range(0, len(samples), BLOCK))
         return self._average(frames for piece in pieces for frames in self._stft.process(self._monitor.inspect(piece)))
 
     def finish(self) -> list[Reading]:

@@ -36,8 +36,8 @@ def pair_factors(setup: Setup, frequencies_hz: Array) -> tuple[Array, Array]:
 class PairEstimator:
     """I = −αβ (|Y₊|² − |Y₋|²) / Z0 for each pair, the vector from those, and p² from the power sum.
 
-    Spectra are handled as real and imaginary parts side by side, so one square and a few matrix products do
-    all of it. Where the centred estimator is chosen, it takes over its share of the vector and of p².
+    Only the channels' power spectra enter, so a few matrix products do all of it. Where the centred
+    estimator is chosen, it takes over its share of the vector and of p².
     """
 
     def __init__(self, setup: Setup, resolution: Resolution) -> None:
@@ -61,8 +61,9 @@ class PairEstimator:
 
     def __call__(self, spectra: Array) -> Array:
         centred = self._centred(spectra) if self._centred else None
-        power = spectra[:, self._bins].view(np.float32)
-        np.square(power, out=power)
+        parts = spectra[:, self._bins].view(np.float32)
+        np.square(parts, out=parts)
+        power = parts[..., ::2] + parts[..., 1::2]
         first, *rest = [self._in_bands(power if gain is None else power * gain) @ mix for gain, mix in self._passes]
         values = np.asarray(sum(rest, first))
         if centred is not None:
@@ -95,10 +96,4 @@ def _passes(terms: list[tuple[Array, Array]]) -> list[tuple[Array | None, Array]
             merged.append((shape, mix))
         else:
             twin += mix
-    return [
-        (
-            None if np.allclose(shape, 1, rtol=1e-6) else np.repeat(shape, 2, axis=1).astype(np.float32),
-            np.repeat(mix, 2, axis=0),
-        )
-        for shape, mix in merged
-    ]
+    return [(None if np.allclose(shape, 1, rtol=1e-6) else shape.astype(np.float32), mix) for shape, mix in merged]

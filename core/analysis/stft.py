@@ -11,10 +11,10 @@ from ..numeric import Array
 from .plan import Plan, Resolution
 from .streams import Decimator, Stream
 
-# Spectra (frames, bins, channels), which it may overwrite, to mean square values (frames, rows, quantities).
+# Whole spectra (frames, bins, channels), which it may overwrite, to mean square values (frames, rows, quantities).
 Estimator = Callable[[Array], Array]
 
-_BLOCK = 2**18
+BLOCK = 2**18  # Long blocks spare the slower streams many small steps.
 _BATCH_SAMPLES = 8192  # Frames are transformed in batches that stay in the processor's cache.
 _OFFSET_S = 0.25
 _OFFSET_BINS = 80
@@ -48,11 +48,10 @@ class _Transform:
         self._energy = np.append(0, np.cumsum(resolution.window**2)) / np.sum(resolution.window**2)
         self._onward: tuple[Decimator, Stream] | None = None
 
-    def decimated(self, factor: int, level: Array, memory: int) -> Stream:
+    def decimated(self, factor: int, level: Array, memory: int, block: int) -> Stream:
         """A slower stream, which this transform fills from now on."""
         window, hop = self._resolution.window, self._resolution.hop
-        start = self._next * hop - len(window) // 2
-        stream = Stream(level, start // factor, memory, (self.stream.block + 2 * len(window)) // factor)
+        stream = Stream(level, (self._next * hop - len(window) // 2) // factor, memory, block)
         self._onward = Decimator(window, hop, factor, level), stream
         return stream
 
@@ -107,7 +106,7 @@ class MultiResolutionStft:
         return self._count / self._plan.sample_rate_hz
 
     def process(self, samples: Array) -> Iterator[Frames]:
-        """Feed finite samples, shape (frames, channels)."""
+        """Feed finite samples, shape (at most `BLOCK` frames, channels)."""
         self._count += len(samples)
         if self._transforms:
             yield from self._feed(samples)
@@ -139,28 +138,27 @@ class MultiResolutionStft:
         offset = _offset(np.concatenate([part[:size] for part in opening])[:size])
         memories = [max(len(r.window) for r in plan.resolutions if r.stream == stream) for stream in range(3)]
         memories[1] += self._offset_size(1)
-        stream = Stream(offset, 0, memories[0], _BLOCK)
+        stream, block = Stream(offset, 0, memories[0], memories[0]), BLOCK
         for index, (resolution, estimator) in enumerate(zip(plan.resolutions, self._estimators, strict=True)):
             self._transforms.append(_Transform(index, resolution, estimator, stream, offset))
             if index < len(plan.decimation):
-                stream = self._transforms[index].decimated(plan.decimation[index], offset, memories[index + 1])
+                block = (block + 2 * len(resolution.window)) // plan.decimation[index]
+                stream = self._transforms[index].decimated(plan.decimation[index], offset, memories[index + 1], block)
         for part in opening:
             yield from self._feed(part)
 
     def _feed(self, samples: Array) -> Iterator[Frames]:
         top = self._transforms[0]
-        for start in range(0, len(samples), _BLOCK):
-            block = np.ascontiguousarray(samples[start : start + _BLOCK])
-            # Only the frames that straddle two blocks need a copy of the samples.
-            head = block[: top.stream.memory]
-            top.stream.extend(len(head))[:] = head
-            yield from top.run(self.duration_s)
-            if len(block) > len(head):
-                with top.stream.borrowing(block):
-                    found = list(top.run(self.duration_s))
-                yield from found
-            # The slower streams grow in lumps. Reading them a fixed time late keeps their frames evenly spaced.
-            yield from self._run(1, top.stream.end / self._plan.sample_rate_hz - self._plan.resolutions[0].window_s)
+        # Only the frames that straddle two blocks need a copy of the samples.
+        head = samples[: top.stream.memory]
+        top.stream.extend(len(head))[:] = head
+        found = list(top.run(self.duration_s))
+        if len(samples) > len(head):
+            with top.stream.borrowing(np.ascontiguousarray(samples)):
+                found += top.run(self.duration_s)
+        yield from found
+        # The slower streams grow in lumps. Reading them a fixed time late keeps their frames evenly spaced.
+        yield from self._run(1, top.stream.end / self._plan.sample_rate_hz - self._plan.resolutions[0].window_s)
 
     def _run(self, first: int, until_s: float = math.inf) -> Iterator[Frames]:
         for transform in self._transforms[first:]:

@@ -16,7 +16,7 @@ class Stream:
     """
 
     def __init__(self, level: Array, start: int, memory: int, block: int) -> None:
-        self.memory, self.block = memory, block
+        self.memory = memory
         self._buffer = np.empty((2 * memory + block, len(level)), np.float32)
         self._buffer[:memory] = level
         self._first = start - memory

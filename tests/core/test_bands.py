@@ -64,6 +64,19 @@ def test_every_band_is_inside_the_class_1_mask(rate, bands):
             assert (attenuation <= most).all(), (hz, centres[attenuation > most])
 
 
+@pytest.mark.parametrize("rate", [8000, 44_100, 48_000])
+def test_a_tone_near_the_top_of_a_slower_stream_leaves_no_trace_in_the_bands_below(rate):
+    array, streams = array_of("tf24", 0), make_plan(rate, "third").resolutions[1:3]
+    for nyquist_hz in (stream.rate_hz / 2 for stream in streams):
+        tones = nyquist_hz * np.linspace(0.8, 1.2, 12)
+        samples = np.zeros((round(2.6 * rate), 24), np.float32)
+        samples[:, 1::2] = np.transpose([tone(hz, 2.6, rate, 0.5) for hz in tones])
+        steady = Analyser(Setup(array, "third"), rate, interval_s=0.7).process(samples)[1]
+        powers = steady.by_band.pair_intensity_w_m2 * Setup(array).air.impedance_pa_s_m
+        assert powers[between(steady, 0, nyquist_hz / 3)].max() < 0.25e-7
+        np.testing.assert_allclose(10 * np.log10(powers.sum(axis=0) / 0.25), 0, atol=0.05)
+
+
 @pytest.mark.parametrize("rate", [44_100, 48_000, 88_200, 96_000, 176_400, 192_000])
 def test_windows_are_short_enough(rate):
     for band_set in ("octave", "third"):

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from soundvane.core import Corrections
+from soundvane.core import Analyser, Corrections, Setup
 from soundvane.core.analysis.plan import make_plan
 from support import IMPEDANCE, analysed, array_of, pink, plane_wave, tone, toward
 
@@ -50,3 +50,20 @@ def test_the_fast_path_agrees_with_the_obvious_one(rate, calibrated):
     vectors, pressures = obvious(array, samples, rate, corrections)
     assert (np.linalg.norm(fast.intensity_w_m2 - vectors, axis=1) < 1e-3 * pressures / IMPEDANCE).all()
     np.testing.assert_allclose(fast.pressure_pa2, pressures, rtol=1e-3)
+
+
+@pytest.mark.parametrize("rate", [8000, 44_100, 192_000])
+def test_one_huge_block_reads_like_many_uneven_ones(rate):
+    array, random = array_of("tf6"), np.random.default_rng(1)
+    samples = random.normal(0.02, 0.1, (600_000, 6)).astype(np.float32)
+    whole, pieces = (Analyser(Setup(array, "third"), rate) for _ in range(2))
+    whole.process(samples)
+    for block in np.split(samples, np.cumsum([1, 5, 3000, 2**18, 1279, 1, 2**18 + 1, *random.integers(1, 900, 60)])):
+        pieces.process(block)
+    for finish in (False, True):
+        if finish:
+            whole.finish(), pieces.finish()
+        for averaging in ("fast", "leq"):
+            np.testing.assert_allclose(
+                *(each.reading(averaging).by_band.pressure_pa2 for each in (whole, pieces)), rtol=1e-5
+            )
