@@ -1,8 +1,6 @@
 """One audio file. It is only ever opened for reading."""
 
-import os
-import re
-from contextlib import ExitStack
+from contextlib import ExitStack, closing
 from pathlib import Path
 
 import numpy as np
@@ -11,29 +9,25 @@ import soundfile
 from ..errors import SoundvaneError
 from ..numeric import Array
 from ..storage.text import cannot
-from .riff import Layout, read_layout
+from .decoder import Decoder
+from .layout import Layout, read_layout
 
 # The two steps of decoding stay in the processor's cache.
 _DECODE_SAMPLES = 2**18
 
 
-def native_name(path: Path) -> str | bytes:
-    """A path as libsndfile takes it, even if it is not valid Unicode."""
-    return str(path) if os.name == "nt" else os.fsencode(path)
-
-
 class Track:
-    """Plain WAV and RF64 are read directly, to get past a wrong header. libsndfile reads the rest."""
+    """Uncompressed audio is read directly, to get past a wrong header. libsndfile reads the rest."""
 
     def __init__(self, path: Path) -> None:
         self.path = path
-        self._decoder: soundfile.SoundFile | None = None
+        self._decoder: Decoder | None = None
         with ExitStack() as stack:
             try:
                 self._file = stack.enter_context(path.open("rb"))
                 self.layout = read_layout(self._file)
                 if self.layout is None:
-                    self._decoder = stack.enter_context(soundfile.SoundFile(native_name(path)))
+                    self._decoder = stack.enter_context(closing(Decoder(path)))
             except OSError as error:
                 raise cannot("read", path, error) from error
             except (soundfile.SoundFileError, TypeError) as error:
@@ -42,18 +36,14 @@ class Track:
                     "Give a WAV, RF64, W64, CAF, AIFF or FLAC file."
                 ) from error
             self.close = stack.pop_all().close
-        if self._decoder is not None:
-            facts, fault = (
-                (self._decoder.samplerate, self._decoder.channels, self._decoder.frames),
-                _fault_in(self._decoder),
-            )
+        if self.layout:
+            form, fault = self.layout.form, self.layout.fault
+            self.sample_rate_hz, self.channel_count = form.sample_rate_hz, form.channel_count
+            self.frame_count = self.layout.frame_count
         else:
-            assert self.layout
-            facts, fault = (
-                (self.layout.sample_rate_hz, self.layout.channel_count, self.layout.frame_count),
-                self.layout.fault,
-            )
-        self.sample_rate_hz, self.channel_count, self.frame_count = map(int, facts)
+            assert self._decoder is not None
+            self.sample_rate_hz, self.channel_count = self._decoder.sample_rate_hz, self._decoder.channel_count
+            self.frame_count, fault = self._decoder.frame_count, self._decoder.fault
         self.warnings = [f"{path.name} {fault}."] if fault else []
 
     def read(self, start: int, frames: int) -> Array:
@@ -61,9 +51,7 @@ class Track:
             if self.layout:
                 return self._read_plain(self.layout, start, frames)
             assert self._decoder is not None
-            if self._decoder.tell() != start:
-                self._decoder.seek(start)
-            return np.asarray(self._decoder.read(frames, dtype="float32", always_2d=True))
+            return self._decoder.read(start, frames)
         except (soundfile.SoundFileError, OSError) as error:
             raise SoundvaneError(
                 f"{self.path} is damaged or ends early, between {start / self.sample_rate_hz:.1f} s and "
@@ -71,29 +59,22 @@ class Track:
             ) from error
 
     def _read_plain(self, layout: Layout, start: int, frames: int) -> Array:
-        samples, width = np.empty(frames * self.channel_count, np.float32), layout.frame_bytes // self.channel_count
-        raw = np.zeros(8 + width * min(len(samples), _DECODE_SAMPLES), np.uint8)
-        self._file.seek(layout.offset + start * layout.frame_bytes)
+        encoding, width = layout.form.encoding, layout.form.sample_bytes
+        samples = np.empty(frames * self.channel_count, np.float32)
+        raw = np.zeros(9 + width * min(len(samples), _DECODE_SAMPLES), np.uint8)
+        self._file.seek(layout.offset + start * self.channel_count * width)
         for at in range(0, len(samples), _DECODE_SAMPLES):
             part = samples[at : at + _DECODE_SAMPLES]
             stored = raw[8 : 8 + width * len(part)]
             if self._file.readinto(stored.data) < len(stored):
                 raise OSError("it has become shorter")
-            if layout.encoding == "int24":
-                # Each sample is read with the byte before it, which is then masked off.
-                part[:] = np.ndarray(len(part), "<i4", raw, 7, (3,)) & -256
+            if width == 3:
+                # Each sample is read with its neighbour's byte as a fourth and lowest, which is then masked off.
+                part[:] = np.ndarray(len(part), f"{encoding[0]}i4", raw, 7 if encoding[0] == "<" else 8, (3,)) & -256
                 part *= 2.0**-31
             else:
                 with np.errstate(over="ignore", invalid="ignore"):
-                    part[:] = stored.view(np.dtype(layout.encoding).newbyteorder("<"))
-                if layout.encoding.startswith("int"):
+                    part[:] = stored.view(encoding)
+                if encoding[1] == "i":
                     part *= 2.0 ** (1 - 8 * width)
         return samples.reshape(frames, self.channel_count)
-
-
-def _fault_in(decoder: soundfile.SoundFile) -> str | None:
-    """libsndfile notes a size that the file does not bear out in its log, and nowhere else."""
-    sizes = re.findall(r"^\s*(?:data|SSND|riff) *: *(\d+) \(should be (\d+)\)", decoder.extra_info, re.MULTILINE)
-    return (
-        "ends early. It is read as far as it goes" if any(int(said) > int(found) + 8 for said, found in sizes) else None
-    )

@@ -8,7 +8,7 @@ import soundfile
 
 from ..errors import SoundvaneError
 from ..numeric import Array
-from .tracks import native_name
+from .decoder import native_name
 
 SampleFormat = Literal["float", "pcm24"]
 BYTES_PER_SAMPLE: dict[SampleFormat, int] = {"float": 4, "pcm24": 3}

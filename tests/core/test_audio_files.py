@@ -96,13 +96,64 @@ def test_a_wav_that_ran_past_4_gib_is_read_to_its_end(tmp_path):
         assert "has wrapped" in recording.warnings[0]
 
 
-@pytest.mark.parametrize("container", ["WAV", "RF64", "W64", "AIFF"])
+@pytest.mark.parametrize("container", ["WAV", "RF64", "W64", "AIFF", "CAF"])
 def test_a_file_that_ends_early_is_read_as_far_as_it_goes(tmp_path, container):
     path = written(tmp_path / "a", container=container)
     path.write_bytes(path.read_bytes()[: -18 * 4000 + 5])
     samples, (warning,) = read(path)
     np.testing.assert_array_equal(samples, WAVE[:-4000])
     assert "ends early" in warning
+
+
+@pytest.mark.parametrize("container", ["W64", "AIFF", "CAF"])
+@pytest.mark.parametrize("subtype", ["PCM_S8", "PCM_16", "PCM_24", "PCM_32", "FLOAT", "DOUBLE", "ULAW"])
+@pytest.mark.parametrize("endian", ["LITTLE", "BIG", "FILE"])
+def test_every_encoding_and_byte_order_reads_as_libsndfile_reads_it(tmp_path, container, subtype, endian):
+    if not soundfile.check_format(container, subtype, endian):
+        container, subtype, endian = "WAV", subtype.replace("S8", "U8"), "LITTLE" if endian == "FILE" else endian
+    soundfile.write(tmp_path / "a", WAVE[:1001, :3] * 0.777, 44_100, subtype, endian, container)
+    samples, warnings = read(tmp_path / "a")
+    np.testing.assert_array_equal(samples, soundfile.read(tmp_path / "a", dtype="float32")[0])
+    assert not warnings
+    with Recording(tmp_path / "a") as recording:
+        assert recording.sample_rate_hz == 44_100
+
+
+def left_open(path, container):
+    """What a recorder leaves on the disk when it loses power."""
+    with soundfile.SoundFile(path.with_name("open"), "w", RATE, 6, "PCM_24", format=container) as file:
+        file.write(WAVE)
+        file.flush()
+        path.write_bytes(path.with_name("open").read_bytes())
+    return path
+
+
+@pytest.mark.parametrize("container", ["WAV", "RF64", "W64", "AIFF", "CAF"])
+def test_a_file_that_its_recorder_left_open_is_read_whole(tmp_path, container):
+    samples, (warning,) = read(left_open(tmp_path / "a", container))
+    np.testing.assert_array_equal(samples, WAVE)
+    assert "never closed" in warning
+
+
+def test_a_caf_may_give_its_length_as_unknown(tmp_path):
+    data = bytearray(written(tmp_path / "a", container="CAF").read_bytes())
+    struct.pack_into(">q", data, data.index(b"data") + 4, -1)
+    (tmp_path / "a").write_bytes(data)
+    np.testing.assert_array_equal(read(tmp_path / "a")[0], WAVE)
+
+
+def test_a_flac_that_was_cut_short_or_left_open_is_read_up_to_its_last_whole_block(tmp_path):
+    data = written(tmp_path / "cut", container="FLAC").read_bytes()
+    (tmp_path / "cut").write_bytes(data[:-100])
+    for path, cause in ((tmp_path / "cut", "ends early"), (left_open(tmp_path / "a", "FLAC"), "has no length")):
+        samples, (warning,) = read(path)
+        assert 0 < len(WAVE) - len(samples) <= 4096
+        np.testing.assert_array_equal(samples, WAVE[: len(samples)])
+        assert cause in warning
+        with Recording(path) as recording:
+            for start in (len(samples) - 10, 5000, 17_000, 0):
+                recording.seek(start)
+                np.testing.assert_array_equal(recording.read(10).samples, WAVE[start : start + 10])
 
 
 @pytest.mark.parametrize("tail", [b"ID3" + bytes(range(200)), bytes(5000), b"LIST\xc8\0\0\0" + bytes(range(200))])

@@ -1,0 +1,92 @@
+"""Walking the chunks of an audio file, and finding where its audio ends even when the header is wrong."""
+
+import re
+import struct
+from dataclasses import dataclass
+from typing import BinaryIO
+
+_UNKNOWN = 0xFFFFFFFF
+_MOST_CHUNKS, _LONGEST_KEPT = 1000, 2**20
+_KEPT = (b"fmt ", b"ds64", b"bext", b"iXML", b"COMM", b"desc")
+
+
+@dataclass(frozen=True)
+class Container:
+    """How a kind of file frames its chunks.
+
+    `header` unpacks to a chunk's name and size. The samples begin `preamble` bytes into the chunk named `audio`.
+    """
+
+    first_chunk: int
+    header: struct.Struct
+    alignment: int
+    audio: bytes
+    preamble: int = 0
+    size_counts_header: bool = False
+
+    def chunk_at(self, file: BinaryIO, position: int) -> tuple[bytes, int] | None:
+        file.seek(position)
+        if len(header := file.read(self.header.size)) < self.header.size:
+            return None
+        name, size = self.header.unpack(header)
+        return name, max(size - self.header.size * self.size_counts_header, 0)
+
+
+WAV = Container(12, struct.Struct("<4sI"), 2, b"data")
+W64 = Container(40, struct.Struct("<4s12xq"), 8, b"data", size_counts_header=True)
+AIFF = Container(12, struct.Struct(">4sI"), 2, b"SSND", preamble=8)
+CAF = Container(8, struct.Struct(">4sq"), 1, b"data", preamble=4)
+
+
+@dataclass(frozen=True)
+class Audio:
+    """Where the samples lie, in bytes. `fault` says how the header is wrong."""
+
+    offset: int
+    size: int
+    fault: str | None
+
+
+def read_chunks(file: BinaryIO, container: Container) -> tuple[dict[bytes, bytes], Audio | None]:
+    """The chunks that describe the audio, by name, and the audio itself."""
+    length, position = file.seek(0, 2), container.first_chunk
+    chunks: dict[bytes, bytes] = {}
+    audio = None
+    for _ in range(_MOST_CHUNKS):
+        if position >= length or not (chunk := container.chunk_at(file, position)):
+            break
+        (name, size), position = chunk, position + container.header.size
+        if name == container.audio and audio is None:
+            may_wrap = container in (WAV, AIFF) and b"ds64" not in chunks
+            if size == _UNKNOWN:
+                size = int.from_bytes(chunks.get(b"ds64", b"")[8:16], "little")
+            skipped = container.preamble + (int.from_bytes(file.read(4), "big") if container is AIFF else 0)
+            audio = _audio(file, container, min(position + skipped, length), max(size - skipped, 0), may_wrap)
+            size = skipped + audio.size
+        elif name in _KEPT:
+            chunks.setdefault(name, file.read(min(size, _LONGEST_KEPT)))
+        position += size + -size % container.alignment
+    return chunks, audio
+
+
+def _audio(file: BinaryIO, container: Container, offset: int, declared: int, may_wrap: bool) -> Audio:
+    def chunk_begins(position: int) -> bool:
+        name, size = container.chunk_at(file, position) or (b"", 0)
+        return re.fullmatch(rb"[A-Za-z_(][\w )]{3}", name) is not None and size <= min(length - position, 2**26)
+
+    length = file.seek(0, 2)
+    available, end = length - offset, offset + declared
+    if not declared and available and not chunk_begins(offset):
+        return Audio(offset, available, "was never closed, so its header has no length. It is read whole")
+    if declared > available:
+        fault = f"ends early: {1 - available / declared:.0%} of it is missing. It is read as far as it goes"
+        return Audio(offset, available, fault)
+    if may_wrap and (laps := (available - declared) // 2**32):
+        fault = "is over 4 GiB, and the length in its header has wrapped. It is read whole"
+        return Audio(offset, declared + laps * 2**32, fault)
+    if available - declared > 64 and not any(map(chunk_begins, (end, end + -declared % container.alignment))):
+        file.seek(end)
+        rest = file.read(4096)
+        if any(rest) and not rest.lstrip(b"\0").startswith((b"ID3", b"TAG", b"APETAG")):
+            return Audio(offset, available, "holds more audio than its header says, as after a crash. It is read whole")
+    return Audio(offset, declared, None)
