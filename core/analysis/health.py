@@ -1,4 +1,4 @@
-"""Finding clipped, dead and non-finite channels."""
+"""Finding clipped, dead, copied and non-finite channels."""
 
 from collections.abc import Collection
 from dataclasses import dataclass
@@ -30,12 +30,16 @@ class Health:
     dead: tuple[int, ...] = ()
     non_finite: tuple[int, ...] = ()
     silent: bool = False
+    copied: tuple[int, ...] = ()
+
+    @property
+    def faulty(self) -> tuple[int, ...]:
+        return self.clipped + self.dead + self.non_finite + self.copied
 
     def without(self, channels: Collection[int]) -> "Health":
-        clipped, dead, non_finite = (
-            tuple(c for c in each if c not in channels) for each in (self.clipped, self.dead, self.non_finite)
-        )
-        return Health(clipped, dead, non_finite, self.silent)
+        faults = (self.clipped, self.dead, self.non_finite, self.copied)
+        clipped, dead, non_finite, copied = (tuple(c for c in each if c not in channels) for each in faults)
+        return Health(clipped, dead, non_finite, self.silent, copied)
 
     @property
     def warnings(self) -> list[str]:
@@ -44,6 +48,8 @@ class Health:
             (self.clipped, "clipped, so level and direction may be wrong. Lower the gain."),
             (self.dead, "dead (silent, or far below the others), so level and direction are wrong. "
              "Check the cable and phantom power."),
+            (self.copied, "the very same samples as another channel, so level and direction are wrong, unless the "
+             "sound is synthetic. Check the routing."),
         )  # fmt: skip
         found = [f"{named('Channel', channels)}: {text}" for channels, text in faults if channels]
         if self.silent:
@@ -99,9 +105,9 @@ class HealthMonitor:
         clipped = self._flat_topped | ((self._peak >= FULL_SCALE) & (self._peak <= 1 / FULL_SCALE))
         dead = self._dropped_out | self._dead(swing)
         channels = np.array(self._array.channels)
-        masks = (clipped, dead & ~(self._non_finite & (swing == 0)), self._non_finite)
-        clipped_at, dead_at, non_finite_at = (tuple(sorted(channels[mask].tolist())) for mask in masks)
-        return Health(clipped_at, dead_at, non_finite_at, silent=len(self._last) > 0 and not swing.any())
+        masks = (clipped, dead & ~(self._non_finite & (swing == 0)), self._non_finite, self._copied(swing) & ~clipped)
+        clipped_at, dead_at, non_finite_at, copied_at = (tuple(sorted(channels[mask].tolist())) for mask in masks)
+        return Health(clipped_at, dead_at, non_finite_at, len(self._last) > 0 and not swing.any(), copied_at)
 
     def _note(self, part: Array, low: Array, high: Array) -> None:
         peak = np.maximum(high, -low)
@@ -132,12 +138,23 @@ class HealthMonitor:
         faint = (swing <= _DEAD_RATIO * np.sort(swing)[-3]) & swing.any()
         if faint.any():
             # One wave from straight behind silences an ideal cardioid, and then every other channel agrees.
-            power = swing**2
-            toward = self._array.frame.reconstruction @ (power[::2] - power[1::2])
-            pattern = (1 + self._array.facings @ normalised(toward)) / 2
-            expected = pattern * np.sqrt(length(toward))
-            if np.abs(swing - expected).max() < 0.12 * swing.max():
+            pattern, misfit = self._one_wave(swing)
+            if misfit < 0.12:
                 faint &= pattern > 0.04
         # A capsule can only be in the shade if its partner faces the sound.
         partner = swing.reshape(-1, 2)[:, ::-1].ravel()
         return np.asarray(faint | ((swing < _SHADED_RATIO * np.sort(swing)[-3]) & (partner < 0.6 * np.sort(swing)[-2])))
+
+    def _copied(self, swing: Array) -> Array:
+        marks = np.vstack([self._peak, swing, self._last])
+        same = (marks[:, :, None] == marks[:, None, :]).all(axis=0)
+        copied = (same.sum(axis=0) > 1) & (swing > 10 * _AUDIBLE)
+        # One synthetic wave gives the same samples to capsules that face it at the same angle.
+        return np.asarray(copied & (copied.any() and self._one_wave(swing)[1] > 0.04))
+
+    def _one_wave(self, swing: Array) -> tuple[Array, float]:
+        """The cardioids' response to the wave that fits best, and its worst misfit as a share of the largest swing."""
+        power = swing**2
+        toward = self._array.frame.reconstruction @ (power[::2] - power[1::2])
+        pattern = (1 + self._array.facings @ normalised(toward)) / 2
+        return pattern, float(np.abs(swing - pattern * np.sqrt(length(toward))).max() / swing.max())

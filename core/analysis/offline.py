@@ -66,7 +66,7 @@ class SpanAnalysis:
 
     @property
     def faulty(self) -> bool:
-        """Whether the span has a gap, or a channel in use that is clipped, dead or not finite."""
+        """Whether the span has a gap, or a channel in use that has a fault."""
         return bool(self._analyser.faults or self._recording.gap_warnings(self._first, self._stop))
 
     def result(self) -> Result:

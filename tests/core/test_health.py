@@ -80,3 +80,19 @@ def test_hiss_is_named_when_the_partner_does_not_face_the_sound_either():
 
 def test_an_intensity_above_the_pressure_is_pointed_out():
     assert "LI is above Lp" in str(analysed(array_of(), wave() * [-1, 1, 1, 1, 1, 1], estimator="centred").warnings())
+
+
+@pytest.mark.parametrize(("frame", "source", "copy"), [("tf6", 2, 3), ("tf6", 0, 4), ("tf24", 4, 17)])
+def test_an_input_that_is_routed_to_two_channels_is_named(frame, source, copy):
+    samples = wave(frame)
+    samples[:, copy] = samples[:, source]
+    analyser = analysed(array_of(frame), samples)
+    assert analyser.health == Health(copied=(source + 1, copy + 1))
+    assert "Check the routing" in analyser.warnings()[0]
+
+
+@pytest.mark.parametrize("steps", [1, 3, 10, 30])
+def test_faint_16_bit_hiss_is_not_taken_for_copies(steps):
+    for seed in range(10):
+        hiss = np.random.default_rng(seed).normal(0, steps, (RATE // 2, 24)).round() / 2**15
+        assert analysed(array_of("tf24"), hiss).health == Health()

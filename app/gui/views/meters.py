@@ -82,5 +82,6 @@ class Meters(Canvas):
         ]
 
     def _fault(self, channel: int) -> str:
-        faults = {"NAN": self._health.non_finite, "CLIP": self._health.clipped, "DEAD": self._health.dead}
+        health = self._health
+        faults = {"NAN": health.non_finite, "CLIP": health.clipped, "DEAD": health.dead, "COPY": health.copied}
         return next((name for name, channels in faults.items() if channel in channels), "")
