@@ -1,16 +1,13 @@
 """`soundvane analyze`."""
 
 import json
-import math
 import tempfile
 from pathlib import Path
 from typing import Any
 
 import click
 
-from ...core.analysis.cautions import smear_warnings
 from ...core.analysis.offline import SpanAnalysis
-from ...core.analysis.plan import make_plan
 from ...core.audio.recording import Recording
 from ..measurement.configuration import Configuration
 from ..measurement.export import Export, entry
@@ -51,7 +48,6 @@ def analyze(
         spool.seek(0)
         result = analysis.result()
         warnings = result.warnings + configuration.warnings_for(recording)
-        warnings += smear_warnings(make_plan(recording.sample_rate_hz, configuration.bands), interval_s or math.inf)
         settings = {
             "files": [str(path) for path in recording.paths],
             "sample_rate_hz": recording.sample_rate_hz,

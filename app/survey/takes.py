@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ...core.analysis.cautions import NEAR_RESIDUAL, OUTSIDE_CALIBRATION, standing_cautions
+from ...core.analysis.cautions import INTERVAL, NEAR_RESIDUAL, OUTSIDE_CALIBRATION, standing_cautions
 from ...core.analysis.offline import SpanAnalysis
 from ...core.analysis.readings import Reading
 from ...core.audio.recording import Recording
@@ -41,7 +41,7 @@ def read_take(path: Path, configuration: Configuration) -> TakeReading:
         result = analysis.result()
         misfits = configuration.warnings_for(recording)
     # The survey says these once, or judges them by its own criteria.
-    general = (*standing_cautions(configuration.setup), OUTSIDE_CALIBRATION, NEAR_RESIDUAL)
+    general = (*standing_cautions(configuration.setup), OUTSIDE_CALIBRATION, NEAR_RESIDUAL, INTERVAL)
     return TakeReading(
         result.reading,
         _vectors(result.reading),

@@ -10,7 +10,7 @@ from ..errors import SoundvaneError
 from ..numeric import Array
 from .agreement import disagreement
 from .averaging import TIME_CONSTANTS_S, Averaging, IntervalMeans, RunningMean
-from .cautions import cautions
+from .cautions import INTERVAL, cautions, smear_warnings
 from .estimator import PairEstimator, quantity_count
 from .health import Health, HealthMonitor
 from .interpreter import Interpreter
@@ -43,6 +43,7 @@ class Analyser:
         count = quantity_count(setup)
         self._means = {name: RunningMean(self._plan, count, tau_s) for name, tau_s in TIME_CONSTANTS_S.items()}
         self._intervals = None if interval_s is None else IntervalMeans(self._plan, count, interval_s)
+        self._smeared = smear_warnings(self._plan, interval_s or np.inf, INTERVAL)
         self._interpreter = Interpreter(setup, self._plan)
         self.finished = False
         self.has_reading = False
@@ -88,7 +89,7 @@ class Analyser:
         span_s = self.duration_s if self.finished else np.inf
         reading = self.reading(averaging)
         found = self.faults + self._disagreement(averaging, reading)[1]
-        return found + cautions(self._setup, self._plan, reading, span_s)
+        return found + cautions(self._setup, self._plan, reading, span_s) + self._smeared
 
     def disagreeing_pair(self, averaging: Averaging = "leq") -> int | None:
         """The number of the one pair that the others contradict, if there is one."""

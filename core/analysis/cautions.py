@@ -15,6 +15,7 @@ from .setup import Setup
 UNMATCHED = "Uncalibrated: the microphones are taken to be matched."
 OUTSIDE_CALIBRATION = "Outside the calibrated range"
 NEAR_RESIDUAL = "Lp − LI is near the residual intensity index"
+INTERVAL = "The interval"
 NO_PATTERN = "The polar table has no usable pattern for"
 LEVEL_NOTES = {
     "relative": "Levels are relative: full scale counts as 1 Pa.",
@@ -64,14 +65,14 @@ def cautions(setup: Setup, plan: Plan, reading: Reading, span_s: float) -> list[
     if reading.near_residual.any():
         bands = describe_bands(compress(plan.bands, reading.near_residual))
         found.append(f"{NEAR_RESIDUAL}, so the remaining mismatch may put LI out by over 1 dB: {bands}.")
-    return found + smear_warnings(plan, span_s)
+    return found + smear_warnings(plan, span_s, "The span")
 
 
-def smear_warnings(plan: Plan, span_s: float) -> list[str]:
+def smear_warnings(plan: Plan, span_s: float, subject: str) -> list[str]:
     short = list(compress(plan.bands, plan.window_s > span_s))
     if not short:
         return []
     return [
-        f"{span_s:.3g} s is shorter than the window of the {describe_bands(short)} bands (up to "
-        f"{np.max(plan.window_s):.2f} s), so their readings are smeared. Use a longer span for them."
+        f"{subject} of {span_s:.3g} s is shorter than the window of the {describe_bands(short)} bands (up to "
+        f"{np.max(plan.window_s):.2f} s), so their readings are smeared. Use a longer one for them."
     ]

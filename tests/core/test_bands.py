@@ -136,3 +136,8 @@ def test_fast_follows_a_tone_burst_as_the_standard_says():
             analyser.process(block)
             highest = max(highest, analyser.reading("fast").overall.pressure_pa2)
         assert 10 * np.log10(highest / 0.04) == pytest.approx(-below_db, abs=0.5)
+
+
+def test_intervals_shorter_than_a_window_are_warned_of():
+    warnings = Analyser(Setup(COINCIDENT), RATE, interval_s=0.15).warnings()
+    assert "The interval of 0.15 s is shorter than the window of the 31.5–125 Hz bands" in warnings[-1]
