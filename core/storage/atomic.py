@@ -47,9 +47,9 @@ def numbered_names(stem: str, suffix: str) -> Iterator[str]:
     yield from (f"{stem}-{number}{suffix}" for number in count(2))
 
 
-def keep_copy(source: Path, folder: Path) -> str:
+def keep_copy(source: Path, folder: Path, tag: str = "") -> str:
     """Copy a file into a folder, under a name that is free, and return that name."""
-    name = next(name for name in numbered_names(source.stem, source.suffix) if not (folder / name).exists())
+    name = next(name for name in numbered_names(source.stem + tag, source.suffix) if not (folder / name).exists())
     with replacing(folder / name) as temporary:
         shutil.copyfile(source, temporary)
     return name

@@ -13,12 +13,13 @@ from typing import Any, TypeVar
 import msgspec
 
 from ..errors import SoundvaneError
-from .atomic import write_text
+from .atomic import keep_copy, write_text
 from .text import read_text
 
 T = TypeVar("T")
 
 _PATH_VALUE = re.compile(r'(\b(?:\w*file|profile|directivity|calibration|photo)\s*=\s*")([^"\n]*\\[^"\n]*)"')
+_STRING = re.compile(r'"(?:[^"\\\n]|\\.)*"')
 _TYPE_NAMES = {
     "`float`": "a number",
     "`int`": "a whole number",
@@ -91,8 +92,11 @@ def json_text(document: object) -> str:
 
 
 def write_toml(path: Path, content: object, kind: str, version: int) -> None:
+    """Comments cannot be carried over, so a file that has any is copied first."""
     import tomli_w
 
+    if path.is_file() and "#" in _STRING.sub("", read_text(path, numbers_only=True)):
+        keep_copy(path, path.parent, "-commented")
     write_text(path, tomli_w.dumps(_without_none(to_document(content, kind, version))))
 
 

@@ -115,3 +115,12 @@ def test_a_save_that_fails_halfway_leaves_the_old_file(tmp_path):
     with pytest.raises(SoundvaneError, match="No space left"):
         write_text(tmp_path / "a.txt", pieces())
     assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [("a.txt", "old")]
+
+
+def test_saving_over_a_file_with_comments_keeps_it_once(tmp_path):
+    path, original = tmp_path / "SURVEY.toml", b'profile = "tf6"  # the small rig\r\n[[segment]]\r\n'
+    original += b"centre_m = [0, 0, 1]\r\nnormal = [0, 0, 1]\r\narea_m2 = 1\r\n"
+    path.write_bytes(original)
+    SurveyFolder.load(path).changed(name='Pump "#2"').changed(grade=3)
+    assert {each.name for each in tmp_path.iterdir()} == {"SURVEY.toml", "SURVEY-commented.toml"}
+    assert (tmp_path / "SURVEY-commented.toml").read_bytes() == original
