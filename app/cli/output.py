@@ -11,7 +11,7 @@ import click
 
 from ...core.audio.take import sidecar_path
 from ...core.errors import SoundvaneError
-from ..measurement.saving import save_result
+from ..measurement.saving import format_of, save_result
 
 _PROGRESS_AFTER_S = 0.7
 
@@ -27,10 +27,7 @@ def deliver(
         sys.stdout.flush()
     else:
         require_own_names("output")
-        save_result(
-            output,
-            pieces(output_format or {".csv": "csv", ".json": "json"}.get(output.suffix.lower(), "table")),
-        )
+        save_result(output, pieces(output_format or format_of(output, "table")))
     warn(warnings)
 
 

@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QWidget
 
 from ..measurement.instrument import Instrument
 from ..measurement.log import ReadingLog
-from ..measurement.saving import save_result
+from ..measurement.saving import format_of, save_result
 from ..measurement.taping import timestamp
 from ..reports.certificate import certificate
 from . import choosers
@@ -82,7 +82,7 @@ class Commands:
         with reporting(self._window):
             export = self._instrument.snapshot.export(with_history)  # What was on screen before the dialog.
             if path := self._ask_save("Export readings", "history" if with_history else "reading", "csv", "json"):
-                save_result(path, export.pieces("json" if path.suffix.lower() == ".json" else "csv"))
+                save_result(path, export.pieces(format_of(path, "csv")))
 
     def export_picture(self, view: QWidget, name: str, caption: str | None = None) -> None:
         image = picture(view, self._instrument.snapshot.caption(self._instrument.scope) if caption is None else caption)

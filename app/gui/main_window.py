@@ -41,6 +41,7 @@ class MainWindow(QMainWindow):
             self._pages.addWidget(page)
         self.tabs.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.tabs.currentChanged.connect(self._pages.setCurrentIndex)
+        self.tabs.currentChanged.connect(lambda index: self.toolbar.show_live_controls(index == 0))
         self.menuBar().setCornerWidget(self.tabs)
         centre = QWidget()
         centre.setLayout(column(self.banner, (self._pages, 1), margin=6))

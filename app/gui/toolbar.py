@@ -43,21 +43,30 @@ class Toolbar(QToolBar):
         )
         self.simulated, self.state = label("SIMULATED", "good"), label()
         set_tip(self.simulated, "These readings come from the built-in simulator, not from microphones.")
-        strip = QWidget()
+        strip, self._controls, self._badges = QWidget(), QWidget(), QWidget()
+        self._controls.setLayout(
+            row(
+                label("Bands", "hint"),
+                self.bands,
+                label("Averaging", "hint"),
+                self.averaging,
+                self.weighting,
+                self.reset,
+            )
+        )
+        self._badges.setLayout(row(self.simulated, self.state))
         strip.setLayout(
             row(
                 *(label("Source", "hint"), self.source, label("Profile", "hint"), self.profile),
-                *(
-                    label("Bands", "hint"),
-                    self.bands,
-                    label("Averaging", "hint"),
-                    self.averaging,
-                    self.weighting,
-                ),
-                *(self.reset, self.record, None, self.simulated, self.state),
+                *(self._controls, self.record, None, self._badges),
             )
         )
         self.addWidget(strip)
+
+    def show_live_controls(self, shown: bool) -> None:
+        """A survey and the designer have bands and a calibration of their own, for which these must not be taken."""
+        self._controls.setVisible(shown)
+        self._badges.setVisible(shown)
 
     def follow(self) -> None:
         instrument, settings = self._instrument, self._instrument.settings

@@ -10,7 +10,7 @@ from ...core.audio.live import LiveSource
 from ...core.audio.writer import SampleFormat
 from ...core.errors import SoundvaneError
 from .configuration import Configuration
-from .feeds import Feed, LiveFeed
+from .feeds import Feed, LiveFeed, ReplayFeed
 from .log import LOG_INTERVAL_S, ReadingLog
 from .run import Run, Snapshot
 from .worker import Worker
@@ -74,6 +74,8 @@ class Engine(Worker):
     def _fail(self, message: str) -> None:
         # The last reading goes too: a frozen number would pass for a live one.
         self.run = None
+        if isinstance(self.feed, ReplayFeed):
+            self.feed.playing = False
         self.snapshot = replace(self.snapshot, reading=None, peaks_db=None, error=message)
 
     def _tick(self) -> None:

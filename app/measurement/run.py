@@ -4,6 +4,7 @@ from collections import deque
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 
+from ...core.analysis.agreement import DISAGREES
 from ...core.analysis.analyser import Analyser
 from ...core.analysis.averaging import Averaging
 from ...core.analysis.health import Health
@@ -104,7 +105,8 @@ class Run:
         if thorough or analyser.duration_s >= self._warned_at_s + _WARNINGS_EVERY_S:
             self._warned_at_s, self._health = analyser.duration_s, analyser.health
             self._warnings = self.warnings(averaging=averaging)
-            self._disagreeing = analyser.disagreeing_pair(averaging)
+            accused = any(DISAGREES in warning for warning in self._warnings)
+            self._disagreeing = analyser.disagreeing_pair(averaging) if accused else None
         reading = analyser.reading(averaging) if analyser.has_reading else None
         if reading and (
             not self._history or reading.end_s // HISTORY_STEP_S > self._history[-1].end_s // HISTORY_STEP_S

@@ -24,6 +24,11 @@ def require_replaceable(path: Path, is_calibration: bool = False) -> None:
         raise SoundvaneError(f"{path} is an input to Soundvane, and results never replace one. Choose another name.")
 
 
+def format_of(path: Path, otherwise: str) -> str:
+    """The output format that a file's ending asks for."""
+    return {".csv": "csv", ".json": "json"}.get(path.suffix.lower(), otherwise)
+
+
 def save_result(path: Path, text: str | Iterable[str], is_calibration: bool = False) -> None:
     require_replaceable(path, is_calibration)
     write_text(path, text)

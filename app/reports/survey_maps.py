@@ -2,6 +2,8 @@
 
 import base64
 from dataclasses import dataclass
+from functools import lru_cache
+from pathlib import Path
 
 import numpy as np
 
@@ -28,10 +30,15 @@ def photo_uri(folder: SurveyFolder) -> str | None:
         return None
     path = folder.locate(folder.survey.photo.file)
     try:
-        with path.open("rb") as file:
-            data = file.read(MAX_PHOTO_BYTES + 1)
+        return _data_uri(path, path.stat().st_mtime_ns)
     except OSError as error:
         raise cannot("read the photo", path, error) from error
+
+
+@lru_cache(maxsize=1)
+def _data_uri(path: Path, _changed_ns: int) -> str:
+    with path.open("rb") as file:
+        data = file.read(MAX_PHOTO_BYTES + 1)
     kind = "png" if data.startswith(b"\x89PNG") else "jpeg" if data.startswith(b"\xff\xd8") else None
     if kind is None or len(data) > MAX_PHOTO_BYTES:
         raise SoundvaneError(

@@ -11,6 +11,7 @@ from ..measurement.tables import aligned, csv_lines, number, result_json
 from .evaluation import Evaluation
 
 FORMAT, VERSION = "soundvane-power", 1
+_NEGLIGIBLE = 1e-5  # Of the largest part.
 PARTS_HEADER = ("Name", "Power, dB", "Share")
 NOT_CONFORMING = (
     "Indicators computed as in ISO 9614, which asks for another kind of probe: this does not conform to it."
@@ -68,8 +69,13 @@ def band_table(result: Evaluation) -> tuple[list[str], list[list[str]]]:
 def parts_table(result: Evaluation, by_face: bool, column: int = -1) -> list[list[str]]:
     total_w = result.indicators.power_w[column]
     ranked = sorted(result.partial_powers_w(by_face), key=lambda part: -part[1][column])
+    least_w = _NEGLIGIBLE * max(abs(p[column]) for _, p in ranked)
     return [
-        [name, signed_level(p[column]), number(100 * p[column] / total_w if total_w > 0 else None, 0, " %")]
+        [
+            name,
+            signed_level(p[column]) if abs(p[column]) > least_w else "negligible",
+            number(100 * p[column] / total_w if total_w > 0 else None, 0, " %"),
+        ]
         for name, p in ranked
     ]
 

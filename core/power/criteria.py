@@ -76,7 +76,8 @@ def judge(evidence: Evidence, limits: Limits, technique: Technique, missing: int
     if not evidence.power_w > 0:
         criteria["negative_power"] = False
         advice = "No more leaves than enters. Quieten the sources outside, and check that the normals point outward."
-        return Verdict("no power", advice, criteria)
+        silent = evidence.power_w == 0 and math.isnan(evidence.f2_db)
+        return Verdict("no power", "The takes are silent. Check the inputs." if silent else advice, criteria)
     if failures:
         return Verdict("failed", " ".join(failures), criteria)
     doubts = [*doubts, *["the residual index is unknown"] * math.isnan(evidence.residual_index_db)]

@@ -222,3 +222,10 @@ def test_a_version_1_survey_opens_whole_and_survives_saving(tmp_path):
     assert (segment.earlier_files, folder.locate(segment.file)) == (("takes/old.wav",), tmp_path / "takes" / "top.wav")
     np.testing.assert_allclose(segment.turn[:, 0], [0, 0, -1], atol=1e-12)
     assert SurveyFolder.load(folder.changed().path).survey == folder.survey
+
+
+def test_silent_takes_are_named_as_the_reason_for_no_power(tmp_path):
+    soundfile.write(tmp_path / "1.wav", np.zeros((RATE, 12)), RATE)
+    segment = {"file": "1.wav", "centre_m": [0, 0, 1], "normal": [0, 0, 1], "area_m2": 1}
+    total = cli_json("power", write(tmp_path, {"profile": "tf12", "segment": [segment]}))["a_weighted"]
+    assert (total["verdict"], total["advice"]) == ("no power", "The takes are silent. Check the inputs.")

@@ -179,3 +179,21 @@ def test_damaged_settings_never_stop_the_start(content, home, start, until):
     window = start()
     until(lambda: window.instrument.snapshot.reading is not None)
     assert window.banner.isVisible()
+
+
+def test_a_replay_that_cannot_be_read_on_stops_and_says_why(start, until, tmp_path):
+    path = tmp_path / "a.flac"
+    soundfile.write(path, plane_wave(array_of(), pink(2), toward(0, 0)), RATE)
+    data = bytearray(path.read_bytes())
+    data[len(data) // 3 : len(data) // 2] = bytes(len(data) // 2 - len(data) // 3)
+    path.write_bytes(data)
+    window = start(path, profile="tf6")
+    until(lambda: window.instrument.snapshot.error is not None and window.measure.transport.play.text() == "Play")
+    assert "a.flac is damaged" in window.instrument.snapshot.error
+    assert window.instrument.snapshot.reading is None
+
+
+def test_the_live_bands_and_calibration_state_are_shown_on_the_live_tab_only(window):
+    for index in (1, 2, 0):
+        window.tabs.setCurrentIndex(index)
+        assert window.toolbar.bands.isVisible() == window.toolbar.state.isVisible() == (index == 0)

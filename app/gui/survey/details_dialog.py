@@ -13,7 +13,7 @@ from ....hardware_profiles.schema import Mounting
 from ...reports.survey_maps import photo_uri
 from ...survey.file import Photo, SurveyFolder
 from .. import choosers
-from ..widgets import Choice, button, column, dialog_buttons, label, reporting, row, spin_box
+from ..widgets import Choice, button, column, dialog_buttons, label, reporting, row, set_tip, spin_box
 
 
 class DetailsDialog(QDialog):
@@ -32,6 +32,9 @@ class DetailsDialog(QDialog):
         self.duration = spin_box(survey.duration_s, 0.5, 3600, " s", 1)
         self.clearance = spin_box(survey.clearance_m or 0, 0, 1000, " m", 2, 0.1)
         self.clearance.setSpecialValueText("unknown")
+        self.residual = spin_box(survey.residual_index_db or 0, 0, 40, " dB", 1)
+        self.residual.setSpecialValueText("unknown")
+        set_tip(self.residual, "Used in bands for which the calibration has no verified index of its own.")
         self.face = Choice(
             [
                 ("behind the whole map", None),
@@ -51,6 +54,7 @@ class DetailsDialog(QDialog):
         form.addRow("Each take lasts", self.duration)
         form.addRow("Nearest to the source", self.clearance)
         form.addRow("Calibration", self._file_row("calibration", survey.calibration, "Calibrations (*.json)"))
+        form.addRow("Residual index", self.residual)
         form.addRow(
             "Photo",
             row(
@@ -96,6 +100,7 @@ class DetailsDialog(QDialog):
                 grade=self.grade.value,
                 duration_s=self.duration.value(),
                 clearance_m=self.clearance.value() or None,
+                residual_index_db=self.residual.value() or None,
                 photo=Photo(file=photo, face=self.face.value) if photo else None,
                 segment=tuple(segments),
                 **changes,

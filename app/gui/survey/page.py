@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QStackedLayout, QWidget
 
 from ....core.errors import SoundvaneError
 from ...measurement.instrument import Instrument
-from ...measurement.saving import save_result
+from ...measurement.saving import format_of, save_result
 from ...measurement.taping import recordings_folder, timestamp
 from ...reports.survey_report import report
 from ...survey import results, session
@@ -149,7 +149,7 @@ class SurveyPage(QWidget):
             if path := choosers.ask_save(
                 self, "Export the results", result.folder.path.with_name("power"), "csv", "json"
             ):
-                save_result(path, results.pieces(result, "json" if path.suffix.lower() == ".json" else "csv"))
+                save_result(path, results.pieces(result, format_of(path, "csv")))
 
     def caption(self) -> str:
         return " ".join(
