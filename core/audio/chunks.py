@@ -85,8 +85,16 @@ def _audio(file: BinaryIO, container: Container, offset: int, declared: int, may
         fault = "is over 4 GiB, and the length in its header has wrapped. It is read whole"
         return Audio(offset, declared + laps * 2**32, fault)
     if available - declared > 64 and not any(map(chunk_begins, (end, end + -declared % container.alignment))):
-        file.seek(end)
-        rest = file.read(4096)
-        if any(rest) and not rest.lstrip(b"\0").startswith((b"ID3", b"TAG", b"APETAG")):
+        place, rest = _after_zeros(file, end)
+        if rest and not rest.startswith((b"ID3", b"TAG", b"APETAG")) and not chunk_begins(place):
             return Audio(offset, available, "holds more audio than its header says, as after a crash. It is read whole")
     return Audio(offset, declared, None)
+
+
+def _after_zeros(file: BinaryIO, position: int) -> tuple[int, bytes]:
+    """Where padding or digital silence ends, and what follows it."""
+    file.seek(position)
+    while block := file.read(2**20):
+        if rest := block.lstrip(b"\0"):
+            return file.tell() - len(rest), rest + file.read(8)
+    return position, b""

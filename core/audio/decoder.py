@@ -13,6 +13,7 @@ from ..numeric import Array
 
 _LONGEST_FLAC = 2**36
 _STEP = 1024
+_LOSSLESS = ("PCM", "FLOAT", "DOUBLE", "ALAC", "DWVW")
 _ENDS_EARLY = "ends early. It is read as far as it goes"
 
 
@@ -29,7 +30,7 @@ class _Forward(soundfile.SoundFile):  # type: ignore[misc]
 
 
 class Decoder:
-    """Raises `soundfile.SoundFileError`. `fault` says why `frame_count` is not what the header gives."""
+    """Raises `soundfile.SoundFileError`. `fault` says what is wrong with the file."""
 
     def __init__(self, path: Path) -> None:
         self._path, self._file, self._position = path, _Forward(native_name(path)), 0
@@ -38,6 +39,9 @@ class Decoder:
         # libsndfile notes a size that the file does not bear out in its log, and nowhere else.
         sizes = re.findall(r"^\s*(?:data|SSND|riff) *: *(\d+) \(should be (\d+)\)", self._file.extra_info, re.MULTILINE)
         self.fault = _ENDS_EARLY if any(int(said) > int(found) + 8 for said, found in sizes) else None
+        if not self._file.subtype.startswith(_LOSSLESS):
+            self.fault = f"is compressed with loss ({self._file.subtype_info}), which changes levels and directions"
+            self.fault += ". Use the original recording"
         if self._file.format == "FLAC":
             status = path.stat()
             self.frame_count = _flac_length(path.absolute(), declared, (status.st_size, status.st_mtime_ns))

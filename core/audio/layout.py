@@ -14,6 +14,7 @@ from .chunks import AIFF, CAF, W64, WAV, Container, read_chunks
 
 _EXTENSIBLE = 0xFFFE
 _ENCODINGS = ("i2", "i3", "i4", "f4", "f8")
+_MIX = re.compile(rb"(?i)<NAME>\s*(mix[ _-]?[lr]?|[lr][ _-]?mix|tr[lr])\s*<")
 _AIFF_KINDS = {b"NONE": ">i", b"twos": ">i", b"in24": ">i", b"in32": ">i", b"sowt": "<i", b"fl32": ">f", b"FL32": ">f"}
 
 
@@ -32,13 +33,17 @@ class Form:
 
 @dataclass(frozen=True)
 class Layout:
-    """`fault` says how the header is wrong. `track` is from iXML, and `start_frame` the BWF time of day."""
+    """`fault` says how the header is wrong. `start_frame` is the BWF time of day.
+
+    From iXML come the recorder's number of the first `track`, and the columns that it names as its `mixes`.
+    """
 
     form: Form
     offset: int
     frame_count: int
     fault: str | None
     track: int | None
+    mixes: tuple[int, ...]
     start_frame: int | None
 
 
@@ -58,11 +63,18 @@ def read_layout(file: BinaryIO) -> Layout | None:
         return None
     if not audio or not form or min(form.sample_rate_hz, form.channel_count) < 1 or form.encoding[1:] not in _ENCODINGS:
         return None
-    track = re.search(rb"<CHANNEL_INDEX>\s*(\d{1,4})\s*<", chunks.get(b"iXML", b""))
+    ixml = chunks.get(b"iXML", b"")
+    track = re.search(rb"<CHANNEL_INDEX>\s*(\d{1,4})\s*<", ixml)
     broadcast = chunks.get(b"bext", b"")
     start_frame = struct.unpack_from("<Q", broadcast, 338)[0] if len(broadcast) >= 346 else None
     frame_count = audio.size // (form.channel_count * form.sample_bytes)
-    return Layout(form, audio.offset, frame_count, audio.fault, track and int(track[1]), start_frame)
+    return Layout(form, audio.offset, frame_count, audio.fault, track and int(track[1]), _mixes(ixml), start_frame)
+
+
+def _mixes(ixml: bytes) -> tuple[int, ...]:
+    entries = [entry for entry in ixml.split(b"<TRACK>")[1:] if _MIX.search(entry)]
+    places = (re.search(rb"<INTERLEAVE_INDEX>\s*(\d{1,4})\s*<", entry) for entry in entries)
+    return tuple(int(place[1]) - 1 for place in places if place)
 
 
 def _wav_form(chunk: bytes) -> Form | None:

@@ -1,6 +1,5 @@
 """A take on disk, in one file or one file per track, as an audio source."""
 
-import re
 from collections.abc import Sequence
 from contextlib import ExitStack
 from itertools import accumulate
@@ -13,18 +12,13 @@ import numpy as np
 from ..errors import SoundvaneError, require_range
 from ..geometry.array import MAX_CHANNEL
 from ..storage.documents import blaming
+from .lineup import in_order, mismatch_warnings, natural_key, wiring_warnings
 from .source import SAMPLE_RATE_RANGE_HZ, Block, columns_of
 from .take import SIMULATED, Take, gap_warnings, read_take, sidecar_path
 from .tracks import Track
 
 FilePath = str | PathLike[str]
 _BY_TRACK = "The profile's channels are not the inputs that were recorded, so they are read as track numbers."
-
-
-def natural_key(path: Path) -> list[str | int]:
-    """Sorts Tr2 before Tr10."""
-    parts = re.split(r"(\d+)", str(path.absolute().with_suffix("")).casefold())
-    return [int(part) if index % 2 else part for index, part in enumerate(parts)]
 
 
 class Recording:
@@ -44,11 +38,8 @@ class Recording:
             for path in paths:
                 self._tracks.append(Track(path))
                 stack.callback(self._tracks[-1].close)
-            self._tracks.sort(key=lambda track: natural_key(track.path))
-            by_name = list(self._tracks)
-            numbers = [track.layout.track if track.layout else None for track in by_name]
-            if None not in numbers and len(set(numbers)) == len(numbers):
-                self._tracks.sort(key=lambda track: numbers[by_name.index(track)] or 0)
+            by_name = sorted(self._tracks, key=natural_key)
+            self._tracks = in_order(by_name)
             self.paths = tuple(track.path for track in self._tracks)
             self.sample_rate_hz = self._tracks[0].sample_rate_hz
             self.frame_count = min(track.frame_count for track in self._tracks)
@@ -59,6 +50,7 @@ class Recording:
             self._check()
             self.take = self._read_sidecar()
             self._open = stack.pop_all()
+        self._about_wiring: list[str] = []
         self.position = 0
 
     @property
@@ -84,7 +76,9 @@ class Recording:
         by_track = not set(wanted) <= set(inputs) and set(wanted) <= set(tracks)
         columns = columns_of(wanted, tracks if by_track else inputs)
         self.channels = tracks if by_track else inputs
-        self.warnings = [warning for warning in self.warnings if warning != _BY_TRACK] + [_BY_TRACK] * by_track
+        kept = [warning for warning in self.warnings if warning not in self._about_wiring]
+        self._about_wiring = [_BY_TRACK] * by_track + wiring_warnings(self._tracks, columns)
+        self.warnings = kept + self._about_wiring
         return columns
 
     def gap_warnings(self, first: int, stop: int) -> list[str]:
@@ -157,18 +151,4 @@ class Recording:
                 )
             if track.frame_count == 0:
                 raise SoundvaneError(f"{track.path} holds no audio. Choose another file.")
-        if len({track.layout.start_frame for track in self._tracks if track.layout} - {None}) > 1:
-            self.warnings.append(
-                "The tracks' time stamps differ, and they are read as if they began together. Check that."
-            )
-        numbers = [int(found[1]) for path in self.paths if (found := re.search(r"(\d{1,3})\D*$", path.stem))]
-        if len(numbers) == len(self.channels) and (skipped := set(range(min(numbers), max(numbers))) - set(numbers)):
-            self.warnings.append(
-                f"The names skip track {min(skipped)}, so later tracks move up. Check that none is missing."
-            )
-        shortest = min(self._tracks, key=lambda track: track.frame_count)
-        if excess := max(track.frame_count for track in self._tracks) - self.frame_count:
-            self.warnings.append(
-                f"The tracks have different lengths: {shortest.path.name} is {excess} samples shorter than the "
-                f"longest. Only the first {self.duration_s:.3f} s are used. Check that they are one take."
-            )
+        self.warnings += mismatch_warnings(self._tracks)

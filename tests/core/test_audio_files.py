@@ -114,7 +114,7 @@ def test_every_encoding_and_byte_order_reads_as_libsndfile_reads_it(tmp_path, co
     soundfile.write(tmp_path / "a", WAVE[:1001, :3] * 0.777, 44_100, subtype, endian, container)
     samples, warnings = read(tmp_path / "a")
     np.testing.assert_array_equal(samples, soundfile.read(tmp_path / "a", dtype="float32")[0])
-    assert not warnings
+    assert ["compressed with loss" in warning for warning in warnings] == [True] * (subtype == "ULAW")
     with Recording(tmp_path / "a") as recording:
         assert recording.sample_rate_hz == 44_100
 
@@ -220,7 +220,7 @@ def test_any_part_of_any_plain_wav_reads_as_libsndfile_reads_it(scratch, subtype
 @given(
     st.dictionaries(st.integers(0, 110), st.integers(0, 255), max_size=4),
     st.integers(0, 400),
-    st.sampled_from(["WAV", "WAVEX", "RF64"]),
+    st.sampled_from(["WAV", "WAVEX", "RF64", "W64", "AIFF"]),
 )
 def test_a_damaged_header_is_read_or_refused_and_never_crashes(scratch, damage, kept, container):
     data = bytearray(written(scratch, WAVE[:16], container=container).read_bytes())
@@ -233,8 +233,40 @@ def test_a_damaged_header_is_read_or_refused_and_never_crashes(scratch, damage, 
         assert "a.wav" in str(error)
 
 
-def test_a_skipped_track_number_is_pointed_out(tmp_path):
-    assert "skip track 3" in read(*(written(tmp_path / f"Tr{number}.wav", WAVE[:, 0]) for number in (1, 2, 4)))[1][0]
+@pytest.mark.parametrize("name", ["Tr{}", "Audio {}_01", "0{}-Mic-261221_0930", "A12_T3_{}"])
+def test_a_skipped_track_number_is_pointed_out(tmp_path, name):
+    paths = [written(tmp_path / f"{name.format(number)}.wav", WAVE[:, 0]) for number in (1, 2, 3, 4)]
+    assert read(*paths)[1] == []
+    assert "skip track 3" in read(*paths[:2], paths[3])[1][0]
+
+
+def test_the_second_part_of_a_split_recording_is_not_passed_over_in_silence(tmp_path):
+    parts = [written(tmp_path / f"take_{number}.wav") for number in (1, 2)]
+    warnings = cli_json("analyze", *parts, "--profile", "tf6")["warnings"]
+    assert "Not analysed, as the profile has no channel there: take_2.wav" in warnings[0]
+
+
+def test_a_recorders_mix_tracks_are_not_taken_for_microphones_in_silence(tmp_path):
+    ixml = "".join(
+        f"<TRACK><INTERLEAVE_INDEX>{number}</INTERLEAVE_INDEX><NAME>{name}</NAME></TRACK>"
+        for number, name in enumerate(["MixL", "MixR", "Mixer pump", *"23456"], start=1)
+    )
+    path = with_chunk(written(tmp_path / "a.wav", np.hstack([WAVE[:, :2] / 2, WAVE])), b"iXML", ixml.encode())
+    assert "Channels 1 and 2: the recorder's mix" in cli_json("analyze", path, "--profile", "tf6")["warnings"][0]
+    (tmp_path / "rig.toml").write_text('frame = "tf6"\nfirst_channel = 3')
+    assert "mix" not in str(cli_json("analyze", path, "--profile", tmp_path / "rig.toml")["warnings"])
+
+
+@pytest.mark.parametrize("container", ["WAV", "W64", "AIFF", "CAF"])
+def test_audio_beyond_a_stale_header_is_found_even_after_digital_silence(tmp_path, container):
+    whole = np.vstack([WAVE[:1000], np.zeros((80_000, 6)), WAVE])
+    opening = written(tmp_path / "a", whole[:1000], container=container).read_bytes()
+    (tmp_path / "a").write_bytes(
+        opening + written(tmp_path / "b", whole, container=container).read_bytes()[len(opening) :]
+    )
+    samples, (warning,) = read(tmp_path / "a")
+    np.testing.assert_array_equal(samples, whole)
+    assert "more audio than its header says" in warning
 
 
 def test_a_take_killed_between_two_header_updates_is_read_whole_and_says_first_that_it_was_never_closed(tmp_path):
