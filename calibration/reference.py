@@ -1,79 +1,16 @@
 """The omnidirectional reference microphone: its level and its response."""
 
-import re
 from dataclasses import dataclass
-from pathlib import Path
 
 import numpy as np
 
 from ..core.errors import SoundvaneError, require_range
-from ..core.numeric import Array, interpolate_log, pascals
+from ..core.numeric import Array, pascals
 from ..core.storage.documents import blaming
-from ..core.storage.tables import numbers_in, parse_number, read_rows
 from ..hardware_profiles.schema import Microphone
 from .grid import GRID_HZ
+from .response_file import read_response
 from .takes import Audio, Campaign
-
-
-@dataclass(frozen=True, eq=False)
-class ResponseFile:
-    """A microphone's own deviation from flat, and its sensitivity if the file states one in dB re 1 V/Pa."""
-
-    frequencies_hz: Array
-    deviation_db: Array
-    sensitivity_mv_pa: float | None
-
-    def at(self, frequencies_hz: Array) -> Array:
-        return interpolate_log(frequencies_hz, self.frequencies_hz, self.deviation_db)
-
-
-def read_response(path: Path) -> ResponseFile:
-    """A vendor's file: frequency, dB and perhaps phase on each line, after any headings and comments."""
-    points: dict[float, float] = {}
-    sensitivity_mv_pa, scale_hz = None, 1.0
-    for row in read_rows(path):
-        first, line = row.cells[0], " ".join(row.cells)
-        if stated := re.match(r"\*\s*1000\s*Hz\s+(-\d\d(?:[.,]\d+)?)", line):
-            sensitivity_mv_pa = 1000 * 10 ** (float(stated[1].replace(",", ".")) / 20)
-        if not re.match(r"'?[-+]?[.,]?\d", first) or (not points and parse_number(first) is None):
-            looks_like_data = points or (len(row.cells) == 2 and not re.search("[:=]|sens|ser", first.casefold()))
-            if (
-                looks_like_data
-                and not first.startswith(("*", "# ", "%", ";", "/"))
-                and parse_number(row.cells[-1]) is not None
-            ):
-                numbers_in(path, row, row.cells)
-            scale_hz = (
-                1000.0 if not points and re.search(r"[(\[/_ ]kHz", first) and not re.search(r"\d", first) else scale_hz
-            )
-            continue
-        cells = re.split(r"\s*[#%;]", "\0".join(row.cells))[0].strip("\0").split("\0")
-        if not 2 <= len(cells) <= 3:
-            raise SoundvaneError(
-                f"{path}, line {row.line}: expected a frequency, a level and perhaps a phase. Correct it."
-            )
-        frequency_hz, level_db = numbers_in(path, row, cells[:2])
-        frequency_hz *= scale_hz
-        if abs(level_db) > 60 or frequency_hz < 0:
-            raise SoundvaneError(
-                f"{path}, line {row.line}: expected a frequency in Hz and a deviation in dB. Check it."
-            )
-        order = [*points][-2:]
-        if len(order) == 2 and (frequency_hz - order[1]) * (order[1] - order[0]) < 0:
-            raise SoundvaneError(
-                f"{path}, line {row.line}: {cells[0]} Hz is out of order. Sort it, with no thousands separator."
-            )
-        if frequency_hz > 0:
-            points[frequency_hz] = level_db
-    if len(points) < 2 or not min(points) <= 1000 <= max(points):
-        raise SoundvaneError(f"{path} holds no response around 1 kHz. Give lines of frequency in Hz and level in dB.")
-    frequencies_hz, deviation_db = np.array(sorted(points.items())).T
-    response = ResponseFile(frequencies_hz, deviation_db, sensitivity_mv_pa)
-    if abs(at_1_khz := float(response.at(np.array([1000.0]))[0])) > 10:
-        raise SoundvaneError(
-            f"{path} gives {at_1_khz:.1f} dB at 1 kHz. Give the deviation from flat, not the sensitivity."
-        )
-    return response
 
 
 def calibrator_tone(audio: Audio) -> tuple[float, float]:

@@ -9,7 +9,7 @@ from ..errors import SoundvaneError
 from ..geometry.directions import unit_vector
 from ..numeric import Array
 from ..storage.documents import blaming
-from ..storage.tables import Row, numbers_in, parse_number, read_rows
+from ..storage.tables import SPREADSHEET_ERROR, Row, numbers_in, parse_number, read_rows
 from .alignment import aligned
 from .pattern import FLOOR_DB, Directivity
 
@@ -48,7 +48,9 @@ def read_table(path: Path) -> Directivity:
             raise SoundvaneError(
                 "expected angles in degrees along one side and frequencies in Hz along the other. Check the headings."
             )
-        if (values.min() >= 0 and values.max() < 1.5) or np.abs(values).max() > 400:
+        # Read as dB, amplitudes would hardly fall toward the side, and percentages would fall by 50.
+        side_db = np.median(values[:, np.abs(angles_deg - 90).argmin()] - values[:, np.abs(angles_deg).argmin()])
+        if (values.min() >= 0 and (values.max() < 1.5 or side_db < -25)) or np.abs(values).max() > 400:
             raise SoundvaneError("the values are not in dB. Convert them: 20 lg of the amplitude.")
         return _pattern(path.stem, frequencies_hz, angles_deg, 10 ** (values / 20))
 
@@ -91,6 +93,9 @@ def _header_and_body(path: Path, rows: list[Row]) -> tuple[list[str], list[Row]]
                         f"{path}, line {line.line}: {line.cells[0][:30]!r} is no angle or frequency. Correct it."
                     )
             return header, [line for line in body if _heading(line.cells[0]) is not None]
+    for row in rows:
+        if failed := [cell for cell in row.cells if re.fullmatch(SPREADSHEET_ERROR, cell)]:
+            numbers_in(path, row, failed)
     raise SoundvaneError(
         f"{path} is no polar table: no line has a frequency for each column of values. "
         "Give the angles in the first column, and a heading such as 1000 or 1 kHz over each other column."

@@ -3,7 +3,7 @@
 import csv
 import re
 import unicodedata
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from ..errors import SoundvaneError
@@ -11,6 +11,7 @@ from .text import read_text
 
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d{1,2})?", re.ASCII)
 _STARTS_WITH_NUMBER = re.compile(r"""^[\s"',;]*[-+]?[.,]?\d""")
+SPREADSHEET_ERROR = r"#[A-Z/0]+[!?]|#N/A"
 MAX_ROWS = 100_000
 
 
@@ -18,6 +19,7 @@ MAX_ROWS = 100_000
 class Row:
     line: int
     cells: list[str]
+    text: str
 
 
 def parse_number(cell: str) -> float | None:
@@ -48,12 +50,14 @@ def read_rows(path: Path) -> list[Row]:
         while cells and not cells[-1]:
             cells.pop()
         if cells:
-            rows.append(Row(number, cells))
+            rows.append(Row(number, cells, line.strip()))
     numeric = [row.cells for row in rows if parse_number(row.cells[-1]) is not None]
     empty = set(range(max(map(len, numeric), default=0))) - {
         at for cells in numeric for at, cell in enumerate(cells) if cell
     }
-    return [Row(row.line, [cell for at, cell in enumerate(row.cells) if at not in empty] or row.cells) for row in rows]
+    return [
+        replace(row, cells=[cell for at, cell in enumerate(row.cells) if at not in empty] or row.cells) for row in rows
+    ]
 
 
 def numbers_in(path: Path, row: Row, cells: list[str]) -> list[float]:

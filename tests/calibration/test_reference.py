@@ -1,7 +1,8 @@
 import numpy as np
 import pytest
 
-from soundvane.calibration.reference import calibrator_tone, read_response
+from soundvane.calibration.reference import calibrator_tone
+from soundvane.calibration.response_file import read_response
 from soundvane.calibration.takes import Audio
 from soundvane.core import SoundvaneError
 from support import RATE, pink, shared, tone
@@ -29,6 +30,7 @@ def test_vendors_files_are_read(name, first, last, sensitivity_db):
         "Sens Factor =.584dB, SERNO: 1\n% note\n20.5\t-1.5\t10\n\t\n; more\n2000\t0.25\t3\n",
         "Hz;dB\r\n20,5;-1,5\r\n2000;0,25\r\n",
         "20,5 -1,5\n2000 0,25",
+        "Model;4191\nTemperature;23\nHz;dB;Phase\n20,5;-1,5;3\n2000;0,25;4",
         "20.5, −1.5\n2000, .25",
         "Frequency (kHz),dB\n0.0205,-1.5\n2,0.25",
     ],
@@ -41,7 +43,19 @@ def test_a_response_reads_the_same_however_it_is_written(tmp_path, text):
 
 @pytest.mark.parametrize(
     ("text", "said"),
-    [("20 1\n30 x\n2000 1", "line 2: 'x'"), ("20;1\n900;1\n1.000;1", "line 3.*out of order"), ("hello", "no response")],
+    [
+        ("20 1\n30 x\n2000 1", "line 2: 'x'"),
+        ("20;1\n900;1\n1.000;1", "line 3.*out of order"),
+        ("hello", "no response"),
+        ("20,-1,5\n1000,0,9\n2000,0", "line 1: commas"),
+        ("Hz;Phase;dB\n20;1;0\n2000;1;0", "line 1: .*'Phase'"),
+        ("Hz,Gain (linear)\n20,0.9\n2000,1.1", "line 1: .*linear"),
+        ("Hz;0 deg;90 deg\n20;1;0\n2000;1;0", "several curves"),
+        ("20;1\n#REF!;#REF!\n2000;1", "line 2: '#REF!'"),
+        ("2O 1\n30 1\n2000 1", "line 1: '2O'"),
+        ("Hz,dB\nNaN,1\n30,1\n2000,1", "line 2: 'NaN'"),
+        ("20 1\n20 3\n2000 1", "line 2: .*listed again"),
+    ],
 )
 def test_a_damaged_response_is_refused_with_its_line(tmp_path, text, said):
     (tmp_path / "r.txt").write_text(text)

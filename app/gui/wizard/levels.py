@@ -5,7 +5,8 @@ from pathlib import Path
 from msgspec.structs import replace
 from PySide6.QtWidgets import QFormLayout, QRadioButton
 
-from ....calibration.reference import read_response, reference_scale
+from ....calibration.reference import reference_scale
+from ....calibration.response_file import read_response
 from ....calibration.takes import Reference
 from ....core.storage.atomic import keep_copy
 from ....hardware_profiles.schema import Microphone
