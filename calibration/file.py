@@ -25,7 +25,7 @@ def curve(values: Array, digits: int = 3) -> Curve:
     return tuple((np.round(values, digits) + 0.0).tolist())
 
 
-class Part(msgspec.Struct, frozen=True, kw_only=True):
+class Part(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
     pass
 
 
@@ -203,6 +203,7 @@ class Calibration(Part, frozen=True, kw_only=True):
 
 
 def load_calibration(path: str | PathLike[str]) -> Calibration:
+    """Read a calibration file. Its `corrections(array)` go into a `Setup`."""
     calibration = read_json(Path(path), Calibration, FORMAT, VERSION)
     with blaming(path):
         calibration.check()
@@ -210,4 +211,5 @@ def load_calibration(path: str | PathLike[str]) -> Calibration:
 
 
 def save_calibration(calibration: Calibration, path: str | PathLike[str]) -> None:
+    """Write a calibration file, atomically, in place of any file at `path`."""
     write_json(Path(path), calibration, FORMAT, VERSION)

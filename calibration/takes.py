@@ -126,8 +126,12 @@ class Campaign:
 
     def read(self, name: str, channels: tuple[int, ...]) -> Audio:
         """One channel may also come as a mono file."""
-        with Recording(self.locate(name)) as recording, blaming(name):
-            require_range("The length", recording.duration_s, _SHORTEST_S, _LONGEST_S, "s")
+        with blaming(self.path):
+            recording = Recording(self.locate(name))
+        with recording, blaming(name):
+            if not _SHORTEST_S <= recording.duration_s <= _LONGEST_S:
+                wanted = f"{_SHORTEST_S:g} to {_LONGEST_S:g} s"
+                raise SoundvaneError(f"it lasts {recording.duration_s:.4g} s. Record or cut a take of {wanted}.")
             mono = len(channels) == len(recording.channels) == 1
             reference = self.takes.reference.channel if self.takes.reference else None
             if not mono and reference and reference in channels and reference > max(recording.channels):

@@ -13,6 +13,12 @@ def require_range(name: str, value: float, low: float, high: float, unit: str = 
         raise SoundvaneError(f"{name} is {value:g}; give a value from {low:g} to {high:g} {unit}".strip() + ".")
 
 
+def require_type(name: str, value: object, kind: type, remedy: str) -> None:
+    """For the slips that a library user is likely to make."""
+    if not isinstance(value, kind):
+        raise SoundvaneError(f"`{name}` must be a {kind.__name__}, not a {type(value).__name__}. {remedy}")
+
+
 def listing(items: Iterable[object], word: str = "and") -> str:
     """'1', '1 and 2', '1, 2 and 3'."""
     *first, last = [str(item) for item in items]

@@ -37,7 +37,9 @@ def analyze(
     A take that Soundvane recorded is analysed as it was measured, unless an option says otherwise.
     """
     with Recording(files) as recording, tempfile.TemporaryFile("w+") as spool:
-        unknown = " ".join([*recording.warnings, f"{recording.name} has no sidecar that says which array made it."])
+        unknown = " ".join(
+            [*recording.warnings, f"{recording.name} has no usable sidecar that says which array made it."]
+        )
         configuration = configure(Configuration.of(recording), unknown, **choices)
         analysis = SpanAnalysis(recording, configuration.setup, start_s, end_s, interval_s)
         with progress_bar("Analysing") as progress:

@@ -7,8 +7,9 @@ import click
 
 from ...calibration.file import VERSION
 from ...calibration.procedure import calibrate as compute
+from ...core.storage.atomic import keep_copy
 from ...core.storage.documents import json_text
-from ..measurement.saving import save_result
+from ..measurement.saving import require_replaceable, save_result
 from ..measurement.tables import aligned, csv_lines
 from ..reports.certificate import CHANNEL_HEADER, certificate, channel_rows, facts
 from .options import FILE
@@ -34,7 +35,12 @@ def calibrate(takes: Path, output: Path | None, certificate_path: Path | None, o
     with progress_bar("Calibrating") as progress:
         calibration = compute(takes, progress)
     text = json_text(calibration.document())
+    if certificate_path:
+        require_replaceable(certificate_path)
     if output:
+        require_replaceable(output, is_calibration=True)
+        if output.is_file() and output.stat().st_size:
+            click.echo(f"The earlier file is kept as {keep_copy(output, output.parent, '-earlier')}.", err=True)
         save_result(output, text, is_calibration=True)
     if certificate_path:
         save_result(certificate_path, certificate(calibration))

@@ -33,9 +33,11 @@ class _Commands(click.Group):
 
     def invoke(self, ctx: click.Context) -> object:
         from ...core.errors import SoundvaneError
+        from ...core.storage.text import noting_inputs
 
         try:
-            return super().invoke(ctx)
+            with noting_inputs():
+                return super().invoke(ctx)
         except SoundvaneError as error:
             raise click.ClickException(str(error)) from error
 

@@ -1,5 +1,6 @@
 """Results to standard output or a file; warnings and progress to standard error."""
 
+import io
 import os
 import sys
 import time
@@ -11,6 +12,7 @@ import click
 
 from ...core.audio.take import sidecar_path
 from ...core.errors import SoundvaneError
+from ...core.storage.text import cannot
 from ..measurement.saving import format_of, save_result
 
 _PROGRESS_AFTER_S = 0.7
@@ -23,8 +25,14 @@ def deliver(
     output: Path | None,
 ) -> None:
     if output is None or str(output) == "-":
-        sys.stdout.writelines(pieces(output_format or "table"))
-        sys.stdout.flush()
+        try:
+            sys.stdout.writelines(pieces(output_format or "table"))
+            sys.stdout.flush()
+        except BrokenPipeError:
+            raise  # The reader has seen enough, which click takes quietly.
+        except OSError as error:
+            sys.stdout = io.StringIO()  # Or Python tries again at exit, and prints a traceback.
+            raise cannot("write", Path("the standard output"), error) from error
     else:
         require_own_names("output")
         save_result(output, pieces(output_format or format_of(output, "table")))

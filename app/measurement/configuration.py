@@ -25,10 +25,15 @@ from ...hardware_profiles.schema import Profile
 _CALIBRATION_FACTS = ("date", "method", "device", "reference", "valid_hz")
 
 
-class _Stored(msgspec.Struct):
+class _Air(msgspec.Struct, forbid_unknown_fields=True):
+    temperature_c: float
+    pressure_kpa: float
+
+
+class _Stored(msgspec.Struct, forbid_unknown_fields=True):
     profile: dict[str, Any]
     bands: BandSet
-    air: Air
+    air: _Air
     calibration: dict[str, Any] | None = None
     directivity: Directivity | None = None
     method: Method = "corrected"
@@ -88,7 +93,7 @@ class Configuration:
         stored = _Stored(
             profile,
             self.bands,
-            self.air,
+            _Air(self.air.temperature_c, self.air.pressure_kpa),
             calibration,
             self.directivity,
             self.method,
@@ -109,7 +114,8 @@ class Configuration:
             calibration = Calibration.from_document(stored.calibration) if stored.calibration else None
             if stored.directivity:
                 stored.directivity.check()
-        return cls(**{**msgspec.structs.asdict(stored), "profile": profile, "calibration": calibration})
+            air = Air(stored.air.temperature_c, stored.air.pressure_kpa)
+        return cls(**{**msgspec.structs.asdict(stored), "profile": profile, "calibration": calibration, "air": air})
 
     def warnings_for(self, source: AudioSource) -> list[str]:
         """Signs that a source is not what this configuration was made for."""

@@ -1,10 +1,12 @@
 """Saving results without putting anything irreplaceable at risk."""
 
+import re
 from collections.abc import Iterable
 from pathlib import Path
 
 from ...core.errors import SoundvaneError
 from ...core.storage.atomic import write_text
+from ...core.storage.text import noting_inputs, read_text, was_read
 
 _AUDIO_MARKS = (b"RIFF", b"RIFX", b"RF64", b"BW64", b"riff", b"FORM", b"caff", b"fLaC")
 
@@ -15,13 +17,25 @@ def require_replaceable(path: Path, is_calibration: bool = False) -> None:
         if not path.is_file():
             return
         with path.open("rb") as file:
-            opening = file.read(64)
+            opening = file.read(8)
     except OSError:
         return
-    if opening.startswith(_AUDIO_MARKS) or b'"soundvane-take"' in opening:
+    named_as_input, kinds = was_read(path), _kinds_in(path)
+    if opening.startswith(_AUDIO_MARKS) or "take" in kinds:
         raise SoundvaneError(f"{path} belongs to a recording, and results never replace one. Choose another name.")
-    if path.suffix.lower() == ".toml" or (b'"soundvane-calibration"' in opening and not is_calibration):
+    if is_calibration and kinds:
+        return
+    if named_as_input or kinds or path.suffix.lower() in (".toml", ".sofa"):
         raise SoundvaneError(f"{path} is an input to Soundvane, and results never replace one. Choose another name.")
+
+
+def _kinds_in(path: Path) -> list[str]:
+    """Whether a file is, or holds, a sidecar or a calibration, however an editor has saved it since."""
+    try:
+        with noting_inputs():
+            return re.findall(r'"format"\s*:\s*"soundvane-(take|calibration)"', read_text(path, numbers_only=True))
+    except SoundvaneError:
+        return []
 
 
 def format_of(path: Path, otherwise: str) -> str:

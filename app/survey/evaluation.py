@@ -176,7 +176,9 @@ def _read_takes(
                 takes[index] = [cache.read(folder.locate(name or "")) for name in names]
         except (SoundvaneError, OSError, ValueError) as error:
             problem = (
-                str(error) if isinstance(error, SoundvaneError) else f"{listing(names)} cannot be found. Restore it."
+                str(error)
+                if isinstance(error, SoundvaneError)
+                else f"{listing(names)} cannot be found. Restore it, or correct its path."
             )
             remarks.setdefault(problem, []).append(segment.name)
         if index not in takes:

@@ -32,7 +32,17 @@ def layout_warnings(folder: SurveyFolder) -> list[str]:
             s.name for s in segments if any(files[folder.locate(name)] > 1 for name in (s.file, s.second_file) if name)
         ],
     }
-    return [f"{some(names)}: {text}" for text, names in findings.items() if names]
+    return [f"{some(names)}: {text}" for text, names in findings.items() if names] + _unit_warnings(folder)
+
+
+def _unit_warnings(folder: SurveyFolder) -> list[str]:
+    # Any real surface has between a twentieth and twice the area of the sphere through its segments' centres.
+    segments = folder.survey.segment
+    sphere_m2 = 4 * np.pi * np.var([segment.centre_m for segment in segments], axis=0).sum()
+    area_m2 = sum(segment.area_m2 for segment in segments)
+    if len(segments) < 3 or not sphere_m2 or 0.01 < area_m2 / sphere_m2 < 20:
+        return []
+    return [f"The areas add up to {area_m2:.4g} m², which does not fit the segments' places. Give m² and m."]
 
 
 def openness_warnings(folder: SurveyFolder) -> list[str]:

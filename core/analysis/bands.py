@@ -17,6 +17,8 @@ _PREFERRED = (100, 125, 160, 200, 250, 315, 400, 500, 630, 800)
 
 @dataclass(frozen=True)
 class Band:
+    """A base-ten band: its name, such as 31.5, and its exact centre and edges."""
+
     nominal_hz: float
     centre_hz: float
     lower_hz: float

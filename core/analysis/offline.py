@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 from ..audio.prefetch import blocks_between
 from ..audio.recording import Recording
-from ..errors import SoundvaneError
+from ..errors import SoundvaneError, require_type
 from ..storage.documents import blaming
 from .analyser import Analyser
 from .readings import Reading
@@ -35,6 +35,7 @@ class SpanAnalysis:
         end_s: float | None = None,
         interval_s: float | None = None,
     ) -> None:
+        require_type("recording", recording, Recording, "Open the file with `Recording` first.")
         self._recording = recording
         rate_hz, duration_s = recording.sample_rate_hz, recording.duration_s
         with blaming(recording.name):
@@ -86,7 +87,7 @@ def analyse(
     end_s: float | None = None,
     progress: Progress | None = None,
 ) -> Result:
-    """The Leq of a recording, or of the span from `start_s` to `end_s`."""
+    """The Leq of a recording, or of the span from `start_s` to `end_s`. Only `setup` counts, not a sidecar's."""
     analysis = SpanAnalysis(recording, setup, start_s, end_s)
     list(analysis.intervals(progress))
     return analysis.result()

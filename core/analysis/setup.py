@@ -8,7 +8,7 @@ import numpy as np
 
 from ..air import Air
 from ..directivity.pattern import Directivity
-from ..errors import SoundvaneError, named
+from ..errors import SoundvaneError, named, require_type
 from ..geometry.array import MicrophoneArray
 from ..geometry.frames import Frame
 from ..numeric import Array
@@ -37,6 +37,10 @@ class Setup:
     excluded_pairs: tuple[int, ...] = ()
 
     def __post_init__(self) -> None:
+        require_type("array", self.array, MicrophoneArray, "Give a profile's `array`.")
+        require_type("corrections", self.curves, Corrections, "Give a calibration's `corrections(array)`.")
+        if self.directivity is not None:
+            require_type("directivity", self.directivity, Directivity, "Load it with `load_directivity`.")
         if self.curves.gain.shape[1] != len(self.array.channels):
             raise SoundvaneError(
                 f"The corrections are for {self.curves.gain.shape[1]} microphones and the array has "

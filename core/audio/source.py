@@ -20,6 +20,8 @@ class Block:
 
 
 class AudioSource(Protocol):
+    """What an interface, a recording and the simulator have in common: samples in blocks."""
+
     @property
     def sample_rate_hz(self) -> int: ...
 

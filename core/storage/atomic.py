@@ -16,7 +16,10 @@ def replacing(path: Path) -> Iterator[Path]:
     """A temporary path beside `path`, which takes its place once the block ends without an error."""
     target = path.resolve()
     if target.exists() and not target.is_file() and not target.is_dir():
-        yield path  # A device or a pipe, such as /dev/null, must not be replaced by a file.
+        try:
+            yield path  # A device or a pipe, such as /dev/null, must not be replaced by a file.
+        except OSError as error:
+            raise cannot("write", path, error) from error
         return
     temporary = target.with_name(f".{secrets.token_hex(6)}.part")
     try:

@@ -18,7 +18,18 @@ from .text import read_text
 
 T = TypeVar("T")
 
-_PATH_VALUE = re.compile(r'(\b(?:\w*file|profile|directivity|calibration|photo)\s*=\s*")([^"\n]*\\[^"\n]*)"')
+_PATHS = re.compile(
+    r'\b(?:\w*file|profile|directivity|calibration|photo)\s*=\s*"[^"\n]*"|\w_files\s*=\s*\[(?:\s*"[^"\n]*"\s*,?)*'
+)
+_REMEDIES = (
+    (r"=\s*\[?[^\"']*\d;", "Part the numbers with commas, and write decimals with a point."),
+    (r"=\s*-?\d+,\d", "Write decimals with a point, not a comma."),
+    (r"[−–]\s*\d", "Write the minus sign as a plain hyphen."),
+    (r"Cannot declare", "A table that comes several times needs double brackets, as in [[take]]."),
+    (r"Cannot overwrite", "This key is given twice. Keep one."),
+    (r"Unescaped '\\|Invalid hex", "Put text that has a backslash in single quotes."),
+    ("", "Write `key = value`, with text in straight quotes and no unit after a number."),
+)
 _STRING = re.compile(r'"(?:[^"\\\n]|\\.)*"')
 _TYPE_NAMES = {
     "`float`": "a number",
@@ -108,15 +119,13 @@ def _without_none(value: Any) -> Any:
 
 def _parse_toml(text: str) -> dict[str, Any]:
     # TOML would read "takes\top.wav" as a tab and "op.wav": in a path, a backslash is always a separator.
-    text = _PATH_VALUE.sub(lambda m: m[1] + m[2].replace("\\\\", "\\").replace("\\", "\\\\") + '"', text)
+    text = _PATHS.sub(lambda m: m[0].replace("\\\\", "\\").replace("\\", "\\\\"), text)
     try:
         return tomllib.loads(text.replace("\N{NO-BREAK SPACE}", " "))
     except (ValueError, RecursionError) as error:
         found = re.search(r"at line (\d+)", str(error))
         line = text.split("\n")[int(found[1]) - 1] if found else text.rstrip().rpartition("\n")[2]
-        remedy = "Write `key = value`, with text in straight quotes and no unit after a number."
-        if re.search(r"=\s*-?\d+,\d", line):
-            remedy = "Write decimals with a point, not a comma."
+        remedy = next(remedy for sign, remedy in _REMEDIES if re.search(sign, f"{line}\n{error}"))
         raise SoundvaneError(f"this is not valid TOML: {error}: {line.strip()[:80]!r}. {remedy}") from error
 
 
@@ -149,4 +158,6 @@ def _explain(message: str, schema: type) -> str:
     problem = problem.replace(" | null", "").replace("Invalid enum value", "There is no choice")
     for name, words in _TYPE_NAMES.items():
         problem = problem.replace(name, words)
-    return f"`{place}`: {problem}. Correct that value."
+    # "[1,5, 0,0, 0,0]" is valid TOML, of twice the length.
+    remedy = "Write decimals with a point" if re.search(r"length 3, got [4-6]", problem) else "Correct that value"
+    return f"`{place.replace('[...]', '')}`: {problem}. {remedy}."

@@ -4,6 +4,10 @@ import codecs
 import locale
 import os
 import re
+import unicodedata
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from pathlib import Path
 
 from ..errors import SoundvaneError
@@ -18,10 +22,29 @@ _MARKS = (
 )
 
 
+_noted: ContextVar[set[Path] | None] = ContextVar("noted", default=None)
+
+
+@contextmanager
+def noting_inputs() -> Iterator[None]:
+    """Inside this, `was_read` knows the text files that have been read, however deeply one named another."""
+    token = _noted.set(set())
+    try:
+        yield
+    finally:
+        _noted.reset(token)
+
+
+def was_read(path: Path) -> bool:
+    return path.resolve() in (_noted.get() or ())
+
+
 def cannot(verb: str, path: Path, error: OSError) -> SoundvaneError:
     """An operating-system failure in users' words."""
     if isinstance(error, FileNotFoundError):
         cause = "there is no such file or folder. Check the name"
+        if os.name != "nt" and re.search(r"(^|/)[A-Za-z]:/|^//", str(path)):
+            cause = "that is a Windows path. Write it relative to the file that names it"
     elif isinstance(error, IsADirectoryError):
         cause = "it is a folder. Name a file"
     else:
@@ -41,6 +64,8 @@ def read_text(path: Path, numbers_only: bool = False) -> str:
         raise cannot("read", path, error) from error
     except ValueError as error:
         raise SoundvaneError(f"{str(path)!r} is not a valid file name. Check it.") from error
+    if (noted := _noted.get()) is not None:
+        noted.add(path.resolve())
     if len(data) > MAX_TEXT_BYTES:
         raise SoundvaneError(
             f"{path} is larger than {MAX_TEXT_BYTES // 2**20} MB, the limit for a text file. "
@@ -77,5 +102,21 @@ def _decode(data: bytes) -> tuple[str, bool]:
 
 
 def resolve_path(name: str, folder: Path) -> Path:
-    """A path written inside a file in `folder`, with either kind of slash."""
-    return folder / name.replace("\\", "/")
+    """A path written inside a file in `folder`, perhaps on another system.
+
+    Either kind of slash will do. Windows and macOS ignore letter case, and macOS stores accents apart from their
+    letters, so a name that is not there as written is looked for in those ways too.
+    """
+    written = folder / name.replace("\\", "/")
+    with suppress(OSError, ValueError):
+        found = Path()
+        for part in written.parts:
+            if not (found / part).exists():
+                (part,) = (each.name for each in found.iterdir() if _folded(each.name) == _folded(part))
+            found /= part
+        return found
+    return written
+
+
+def _folded(name: str) -> str:
+    return unicodedata.normalize("NFC", name).casefold()

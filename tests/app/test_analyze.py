@@ -162,3 +162,35 @@ def test_a_result_never_replaces_a_profile_or_a_calibration(wave, tmp_path, opti
     assert "never replace" in refusal("analyze", wave, "--profile", "tf6", "-o", kept)
     assert refusal("analyze", wave, "--profile", "tf6", option, kept, "-o", kept)
     assert kept.read_bytes() == (FORMATS / sample).read_bytes()
+
+
+def test_a_result_never_replaces_a_file_that_an_input_names(wave, tmp_path):
+    (tmp_path / "polar.csv").write_text(table := "angle,1000\n0,0\n45,-1.4\n90,-6\n135,-16.7\n180,-30")
+    (tmp_path / "rig.toml").write_text('frame = "tf6"\nmicrophone.directivity = "polar.csv"')
+    assert "is an input" in refusal("analyze", wave, "--profile", tmp_path / "rig.toml", "-o", tmp_path / "polar.csv")
+    assert (tmp_path / "polar.csv").read_text() == table
+
+
+def test_a_result_replaces_an_earlier_result_but_no_calibration_however_it_was_saved(wave, tmp_path):
+    arguments = ("analyze", wave, "--profile", "tf6", "-o", tmp_path / "a.json")
+    assert [cli(*arguments).exit_code for _ in range(2)] == [0, 0]
+    calibration = json.loads((FORMATS / "calibration-1.json").read_text())
+    (tmp_path / "a.json").write_text(json.dumps(calibration, sort_keys=True), "utf-16")
+    assert "is an input" in refusal(*arguments)
+
+
+def test_a_misspelt_key_in_a_sidecars_set_up_is_not_passed_over(tmp_path):
+    cli("simulate", tmp_path / "a.wav", "--profile", "tf6", "--duration", 1)
+    sidecar = tmp_path / "a.soundvane.json"
+    sidecar.write_text(sidecar.read_text().replace("pressure_kpa", "pressure_kPa"))
+    assert "Did you mean `pressure_kpa`" in refusal("analyze", tmp_path / "a.wav")
+
+
+@pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs a device that is always full")
+def test_a_full_disk_is_named_without_a_traceback(wave):
+    command = [sys.executable, "-m", "soundvane.app", "analyze", wave, "--profile", "tf6"]
+    with Path("/dev/full").open("w") as full:
+        for more in ([], ["-o", full.name]):
+            result = subprocess.run([*command, *more], stdout=full, stderr=subprocess.PIPE, text=True)
+            assert (result.returncode, result.stderr.count("\n")) == (1, 1)
+            assert "No space left" in result.stderr

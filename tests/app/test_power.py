@@ -229,3 +229,12 @@ def test_silent_takes_are_named_as_the_reason_for_no_power(tmp_path):
     segment = {"file": "1.wav", "centre_m": [0, 0, 1], "normal": [0, 0, 1], "area_m2": 1}
     total = cli_json("power", write(tmp_path, {"profile": "tf12", "segment": [segment]}))["a_weighted"]
     assert (total["verdict"], total["advice"]) == ("no power", "The takes are silent. Check the inputs.")
+
+
+@pytest.mark.parametrize(("key", "factor"), [("area_m2", 1e4), ("centre_m", 1000)])
+def test_areas_or_places_in_other_units_are_pointed_out(edited, key, factor):
+    def scale(content):
+        for segment in content["segment"]:
+            segment[key] = np.multiply(segment[key], factor).tolist()
+
+    assert "does not fit the segments' places" in str(cli_json("power", edited(scale))["warnings"])

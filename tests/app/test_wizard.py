@@ -153,7 +153,9 @@ def test_calibrate_and_analyze_on_the_command_line(tmp_path):
     result = cli("calibrate", takes, "-o", tmp_path / "cal.json", "--certificate", tmp_path / "c.html")
     assert "Passed on 1 of 3 pairs" in result.stdout
     assert (tmp_path / "c.html").read_text("utf-8").count("<svg") == 6
-    assert "2,'=A1," in cli("calibrate", takes, "--format", "csv").stdout
+    first = (tmp_path / "cal.json").read_bytes()
+    assert "2,'=A1," in cli("calibrate", takes, "--format", "csv", "-o", tmp_path / "cal.json").stdout
+    assert (tmp_path / "cal-earlier.json").read_bytes() == first
     soundfile.write(tmp_path / "x.wav", chamber.hear(pink(2), toward(-60, 25), 1e4), RATE, "FLOAT")
     command = ("analyze", tmp_path / "x.wav", "--calibration", tmp_path / "cal.json", "--profile")
     reading = cli_json(*command, "tf6")

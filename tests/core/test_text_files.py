@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from soundvane.app.survey.file import SurveyFolder
 from soundvane.calibration import load_calibration
-from soundvane.calibration.reference import read_response
+from soundvane.calibration.response_file import read_response
 from soundvane.calibration.takes import Campaign
 from soundvane.core import SoundvaneError, load_directivity
 from soundvane.core.storage.atomic import write_text
@@ -124,3 +124,45 @@ def test_saving_over_a_file_with_comments_keeps_it_once(tmp_path):
     SurveyFolder.load(path).changed(name='Pump "#2"').changed(grade=3)
     assert {each.name for each in tmp_path.iterdir()} == {"SURVEY.toml", "SURVEY-commented.toml"}
     assert (tmp_path / "SURVEY-commented.toml").read_bytes() == original
+
+
+@pytest.mark.parametrize(
+    ("text", "said"),
+    [
+        ("angle,1000\n0,100\n45,85\n90,50\n135,15\n180,1", "not in dB"),
+        ("angle,1000,#DIV/0!\n0,0,0\n45,-1,-1\n90,-6,-6\n135,-16,-16\n180,-30,-30", "line 1: '#DIV/0!'"),
+    ],
+)
+def test_a_polar_table_in_percent_or_with_a_failed_formula_is_refused(path, text, said):
+    path.write_text(text)
+    with pytest.raises(SoundvaneError, match=said):
+        load_directivity(path)
+
+
+@pytest.mark.parametrize(
+    ("line", "remedy"),
+    [
+        ("centre_m = [1,5; 0; 0]", "with commas"),
+        ("centre_m = [1,5, 0,0, 0,0]", "with a point"),
+        ("centre_m = [−1, 0, 0]", "plain hyphen"),
+        ("area_m2 = 2", "given twice"),
+        ('name = "on D:\\Work"', "single quotes"),
+    ],
+)
+def test_a_slip_in_toml_gets_the_remedy_that_fits(path, line, remedy):
+    path.write_text(f'profile = "tf6"\n[[segment]]\nnormal = [0, 0, 1]\narea_m2 = 1\n{line}\n', "utf-8")
+    with pytest.raises(SoundvaneError, match=remedy):
+        SurveyFolder.load(path)
+
+
+def test_paths_written_on_windows_or_macos_find_their_files(tmp_path):
+    (tmp_path / "takes").mkdir()
+    (take := tmp_path / "takes" / "te\N{COMBINING ACUTE ACCENT}te.wav").touch()
+    (tmp_path / "SURVEY.toml").write_text(
+        'profile = "tf6"\n[[segment]]\ncentre_m = [0, 0, 1]\nnormal = [0, 0, 1]\narea_m2 = 1\n'
+        'file = "Takes\\Téte.WAV"\nearlier_files = [\n"old\\s5.wav",\n "takes\\top.wav"]',
+        "utf-8",
+    )
+    folder = SurveyFolder.load(tmp_path)
+    assert folder.locate(folder.survey.segment[0].file).samefile(take)
+    assert folder.survey.segment[0].earlier_files == ("old\\s5.wav", "takes\\top.wav")
