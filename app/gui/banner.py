@@ -5,6 +5,7 @@ from PySide6.QtWidgets import QWidget
 from ...calibration.file import REHEARSED
 from ...core.analysis.cautions import LEVEL_NOTES, NEAR_RESIDUAL, OUTSIDE_CALIBRATION, UNMATCHED
 from ...core.audio.take import SIMULATED
+from ..measurement.feeds import LOOPED
 from ..measurement.instrument import Instrument
 from .widgets import button, label, reporting, row, set_label, set_tip, tell
 
@@ -31,6 +32,7 @@ class Banner(QWidget):
         snapshot, notices = self._instrument.snapshot, self._instrument.notices
         shown_elsewhere = (SIMULATED, UNMATCHED, OUTSIDE_CALIBRATION, NEAR_RESIDUAL, *LEVEL_NOTES.values())
         shown_elsewhere += (REHEARSED,) if self._instrument.simulated else ()
+        shown_elsewhere += (LOOPED,) if snapshot.averaging != "leq" else ()  # Fast and Slow soon forget.
         errors = [snapshot.error] if snapshot.error else []
         messages = (
             errors + [warning for warning in snapshot.warnings if not warning.startswith(shown_elsewhere)] + notices

@@ -4,6 +4,8 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QFileDialog, QWidget
 
+from ...core.errors import SoundvaneError
+
 AUDIO = "Audio (*.wav *.WAV *.bwf *.BWF *.rf64 *.RF64 *.w64 *.W64 *.caf *.CAF *.aif* *.AIF* *.flac *.FLAC)"
 
 
@@ -29,5 +31,12 @@ def ask_save(parent: QWidget, title: str, suggestion: Path, *suffixes: str) -> P
     dialog.setDefaultSuffix(suffixes[0])
     dialog.filterSelected.connect(lambda name: dialog.setDefaultSuffix(filters[name]))
     chosen = Path(dialog.selectedFiles()[0]) if dialog.exec() else None
+    ending = f".{dialog.defaultSuffix()}"
     dialog.deleteLater()
+    if chosen is None or chosen.suffix.lower()[1:] in suffixes:
+        return chosen
+    # The dialog has taken the ".5m" of "pump at 1.5m" for an ending.
+    chosen = chosen.with_name(chosen.name + ending)
+    if chosen.exists():
+        raise SoundvaneError(f"{chosen} already exists. To replace it, give its name with {ending}.")
     return chosen

@@ -1,9 +1,9 @@
 """What the menus do, where that takes a dialog."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QDialog, QWidget
 
 from ..measurement.instrument import Instrument
 from ..measurement.log import ReadingLog
@@ -14,8 +14,10 @@ from . import choosers
 from .device_dialog import DeviceDialog
 from .pictures import picture, save_picture
 from .profile_editor import ProfileEditor
-from .widgets import present, reporting
+from .widgets import confirm, present, reporting
 from .wizard.wizard import CalibrationWizard
+
+_SHORT_LEQ_S = 10.0  # A shorter one is not worth a question.
 
 
 class Commands:
@@ -36,7 +38,7 @@ class Commands:
 
     def choose_profile(self, name: str) -> None:
         if name == "edit":
-            present(ProfileEditor(self._window, self._instrument))
+            self._borrow_inputs(ProfileEditor)
         elif name == "open":
             if path := choosers.ask_open(self._window, "Open a profile", self._folder, "Profiles (*.toml)"):
                 self._instrument.set_profile(str(path))
@@ -44,7 +46,7 @@ class Commands:
             self._instrument.set_profile(name)
 
     def calibrate(self) -> None:
-        present(CalibrationWizard(self._window, self._instrument))
+        self._borrow_inputs(CalibrationWizard)
 
     def open_calibration(self) -> None:
         if path := choosers.ask_open(self._window, "Apply a calibration", self._folder, "Calibrations (*.json)"):
@@ -80,15 +82,27 @@ class Commands:
 
     def export_readings(self, with_history: bool = False) -> None:
         with reporting(self._window):
-            export = self._instrument.snapshot.export(with_history)  # What was on screen before the dialog.
+            # What was on screen before the dialog.
+            export = self._instrument.snapshot.export(with_history, self._instrument.selection)
             if path := self._ask_save("Export readings", "history" if with_history else "reading", "csv", "json"):
                 save_result(path, export.pieces(format_of(path, "csv")))
 
-    def export_picture(self, view: QWidget, name: str, caption: str | None = None) -> None:
-        image = picture(view, self._instrument.snapshot.caption(self._instrument.scope) if caption is None else caption)
+    def export_picture(self, view: QWidget, name: str, caption: str) -> None:
+        image = picture(view, caption)
         if path := self._ask_save("Save a picture", name.lower().replace(" ", "-"), "png"):
             with reporting(self._window):
                 save_picture(image, path)
+
+    def _borrow_inputs(self, dialog: Callable[[QWidget, Instrument], QDialog]) -> None:
+        def go() -> None:
+            with reporting(self._window):
+                present(dialog(self._window, self._instrument))
+
+        snapshot, idle = self._instrument.snapshot, not (self._instrument.replay or self._instrument.recording)
+        if idle and snapshot.averaging == "leq" and snapshot.reading and snapshot.reading.end_s > _SHORT_LEQ_S:
+            confirm(self._window, "This takes over the inputs, which ends the running Leq.", "End it and go on", go)
+        else:
+            go()
 
     @property
     def _folder(self) -> str:

@@ -37,7 +37,8 @@ class DesignerPage(QWidget):
             ((f"{band.nominal_hz:g} Hz", at) for at, band in enumerate(design.OCTAVES)), lambda _: self._show_band()
         )
         self.band.show_value(len(design.OCTAVES) - 2)
-        self.run = button("Run", lambda: self._stop("Cancelled.") if self.watch.busy else self.compute())
+        self.run, self.cancel = button("Run", self.compute), button("Cancel", lambda: self._stop("Cancelled."))
+        self.cancel.hide()
         self.watch, self.status = JobWatch(self._stop), label("", "caption", wrap=True)
         self.watch.setFixedWidth(160)
         self.figures = {
@@ -50,7 +51,16 @@ class DesignerPage(QWidget):
             grid.addWidget(figure, index // 3, index % 3)
         controls = row(
             *(label("Microphone", "hint"), self.microphone, label("Spacing", "hint"), self.spacing),
-            *(label("Noise", "hint"), self.noise, label("Band shown", "hint"), self.band, self.run, self.watch, None),
+            *(
+                label("Noise", "hint"),
+                self.noise,
+                label("Band shown", "hint"),
+                self.band,
+                self.run,
+                self.watch,
+                self.cancel,
+                None,
+            ),
         )
         self.setLayout(column(controls, (grid, 5), (row(*((figure, 1) for figure in self.maps)), 2), self.status))
 
@@ -87,11 +97,11 @@ class DesignerPage(QWidget):
                 }
 
             self.watch.start(work, self._show)
-            self.run.setText("Cancel")
+            self.cancel.show()
 
     def _stop(self, message: str) -> None:
         self.watch.cancel()
-        self.run.setText("Run")
+        self.cancel.hide()
         self.status.setText(message)
 
     def _show(self, studies: dict[str, Study]) -> None:

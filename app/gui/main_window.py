@@ -49,6 +49,7 @@ class MainWindow(QMainWindow):
         self.setCentralWidget(centre)
         centre.setFocus()  # Not a number field, which would swallow the one-letter shortcuts.
         self.menus = Menus(self)
+        self.tabs.currentChanged.connect(lambda _: self.menus.follow())
         self.setAcceptDrops(True)
         if not self.restoreGeometry(
             QByteArray.fromBase64(instrument.settings.window_geometry.encode("ascii", "ignore"))
@@ -65,6 +66,12 @@ class MainWindow(QMainWindow):
             part.follow()
         feed = self.instrument.snapshot.feed
         self.setWindowTitle(f"{feed.name.replace('[*]', '[*][*]')} – Soundvane" if feed else "Soundvane")
+
+    def caption(self) -> str:
+        """What a picture of the tab that is shown needs to be understood."""
+        if self.measure.isVisible():
+            return self.instrument.snapshot.caption(self.instrument.scope)
+        return self.survey.caption() if self.survey.isVisible() else ""
 
     def switch_theme(self) -> None:
         self.instrument.remember(theme="light" if self.instrument.settings.theme == "dark" else "dark")

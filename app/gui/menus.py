@@ -5,7 +5,7 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from PySide6.QtGui import QAction, QKeySequence
-from PySide6.QtWidgets import QMenu
+from PySide6.QtWidgets import QMenu, QWidget
 
 from ...core.analysis.averaging import TIME_CONSTANTS_S
 from .air_dialog import AirDialog
@@ -16,6 +16,15 @@ from .widgets import present, reporting
 
 if TYPE_CHECKING:
     from .main_window import MainWindow
+
+_FOR_LIVE_VIEWS = (
+    "Export the reading…",
+    "Export the last two minutes…",
+    "Reset the Leq and faults",
+    "Octaves or thirds",
+    "Z or A weighting",
+    "Select all bands",
+)
 
 
 class Menus:
@@ -45,16 +54,30 @@ class Menus:
             lambda: window.showNormal() if window.isFullScreen() else window.showFullScreen(),
         )
         self._add(window.menuBar().addMenu("&Help"), "Guide and keys", "F1", self._help)
+        averagings = [name.title() for name in TIME_CONSTANTS_S]
+        for text in (*averagings, "Loop", "Log the bands to CSV…"):
+            self.actions[text].setCheckable(True)
+        pictures = [f"{view.title}…" for view in window.measure.views]
+        self._for_live_views = [self.actions[text] for text in (*averagings, *pictures, *_FOR_LIVE_VIEWS)]
 
     def follow(self) -> None:
+        window = self._window
         for text in ("Remove the calibration", "Save the certificate…"):
-            self.actions[text].setEnabled(self._window.instrument.configuration.calibration is not None)
-        self.actions["Log the bands to CSV…"].setChecked(self._window.instrument.engine.log is not None)
-        self.actions["Set a marker"].setEnabled(self._window.instrument.recording)
+            self.actions[text].setEnabled(window.instrument.configuration.calibration is not None)
+        self.actions["Log the bands to CSV…"].setChecked(window.instrument.engine.log is not None)
+        self.actions["Set a marker"].setEnabled(window.instrument.recording)
+        for name in TIME_CONSTANTS_S:
+            self.actions[name.title()].setChecked(window.instrument.settings.averaging == name)
+        self.actions["Loop"].setChecked(bool(window.instrument.replay and window.instrument.replay.feed.looping))
+        # An entry works only while what it acts on can be seen.
+        for action in self._for_live_views:
+            action.setEnabled(window.measure.isVisible())
+        self.actions["Survey view…"].setEnabled(window.survey.isVisible() and window.survey.folder is not None)
+        self.actions["Array designer view…"].setEnabled(window.designer.isVisible())
         for action in self._replay_menu.actions():
-            action.setEnabled(self._window.instrument.replay is not None and self._window.measure.isVisible())
+            action.setEnabled(window.instrument.replay is not None and window.measure.isVisible())
         for text in ("Measure the next segment", "Survey details…", "Save the report…", "Export the results…"):
-            self.actions[text].setEnabled(self._window.survey.folder is not None and self._window.survey.isVisible())
+            self.actions[text].setEnabled(window.survey.folder is not None and window.survey.isVisible())
 
     def _file(self, menu: QMenu) -> None:
         window, commands = self._window, self._window.commands
@@ -65,18 +88,10 @@ class Menus:
         self._add(menu, "Export the reading…", "Ctrl+E", commands.export_readings)
         self._add(menu, "Export the last two minutes…", "", lambda: commands.export_readings(with_history=True))
         pictures = menu.addMenu("Save as PNG")
-        self._add(pictures, "Picture of the whole window…", "Ctrl+P", lambda: commands.export_picture(window, "window"))
-        for view in window.measure.views:
-            self._add(pictures, f"{view.title}…", "", partial(commands.export_picture, view, view.title))
-        self._add(
-            pictures,
-            "Survey view…",
-            "",
-            lambda: commands.export_picture(window.survey, "survey", window.survey.caption()),
-        )
-        self._add(
-            pictures, "Array designer view…", "", lambda: commands.export_picture(window.designer, "designer", "")
-        )
+        self._add(pictures, "Picture of the whole window…", "Ctrl+P", partial(self._picture, window, "window"))
+        views: list[tuple[str, QWidget]] = [(view.title, view) for view in window.measure.views]
+        for title, view in (*views, ("Survey view", window.survey), ("Array designer view", window.designer)):
+            self._add(pictures, f"{title}…", "", partial(self._picture, view, title))
         menu.addSeparator()
         self._add(menu, "Quit", "Ctrl+Q", window.close)
 
@@ -107,7 +122,6 @@ class Menus:
         self._add(menu, "Start or stop recording", "Ctrl+R", window.commands.toggle_recording)
         self._add(menu, "Set a marker", "M", window.measure.record_bar.mark)
         self._add(menu, "Log the bands to CSV…", "", window.commands.toggle_log)
-        self.actions["Log the bands to CSV…"].setCheckable(True)
         self._add(menu, "Recording options…", "", lambda: present(RecordingDialog(window, window.instrument)))
 
     def _survey(self, menu: QMenu) -> None:
@@ -144,6 +158,9 @@ class Menus:
         self.actions[text] = action = menu.addAction(text)
         action.setShortcut(QKeySequence(key))
         action.triggered.connect(run)
+
+    def _picture(self, view: QWidget, name: str) -> None:
+        self._window.commands.export_picture(view, name, self._window.caption())
 
     def _help(self) -> None:
         native = QKeySequence.SequenceFormat.NativeText

@@ -41,7 +41,12 @@ class ProfileEditor(QDialog):
             "Identify by tapping", self._toggle_tapping, "Tap each capsule in turn, and its input is filled in."
         )
         self.tap.setEnabled(self.bench is not None and instrument.device is not None)
-        wiring = column((self.wiring, 1), row(self.tap, button("Number on from the first", self._renumber), None))
+        wiring = column(
+            (self.wiring, 1),
+            row(
+                self.tap, button("Number in order", self._renumber, "Count up from the first microphone's input."), None
+            ),
+        )
         body = row(self._form(), (wiring, 5), (Panel("Array", self.view, "input numbers; drag to turn"), 4), spacing=12)
         self.setLayout(
             column((body, 1), row((self.status, 1), dialog_buttons(self, "Save and use")), margin=12, spacing=10)
@@ -179,7 +184,8 @@ class ProfileEditor(QDialog):
             profile.check()
             self._problem, array = "", profile.array
         except SoundvaneError as error:
-            self._problem, array = str(error), replace(profile, channels=None, microphone=Microphone()).array
+            self._problem = str(error).removeprefix("`channels`: ")
+            array = replace(profile, channels=None, microphone=Microphone()).array
         self.wiring.show_facings(array.facings)
         self.view.show_array(array, marked=array.channels[current : current + 1], names=self.wiring.channels)
 

@@ -1,12 +1,12 @@
 """Where and how the window records."""
 
-from PySide6.QtWidgets import QDialog, QFormLayout, QLineEdit, QWidget
+from PySide6.QtWidgets import QDialog, QFormLayout, QWidget
 
 from ..measurement.instrument import Instrument
 from ..measurement.settings import MAX_PRE_ROLL_S
 from ..measurement.taping import recordings_folder
-from . import choosers
-from .widgets import Choice, button, column, dialog_buttons, label, row, spin_box
+from .folder_field import FolderField
+from .widgets import Choice, column, dialog_buttons, label, reporting, spin_box
 
 
 class RecordingDialog(QDialog):
@@ -14,12 +14,12 @@ class RecordingDialog(QDialog):
         super().__init__(parent)
         self.setWindowTitle("Recording options")
         self._instrument = instrument
-        self.folder = QLineEdit(str(recordings_folder(instrument.settings)))
+        self.folder = FolderField(recordings_folder(instrument.settings), "Folder for recordings")
         self.sample_format = Choice([("24-bit", "pcm24"), ("32-bit float", "float")])
         self.sample_format.show_value(instrument.settings.sample_format)
         self.pre_roll = spin_box(instrument.settings.pre_roll_s, 0, MAX_PRE_ROLL_S, " s")
         form = QFormLayout()
-        form.addRow("Folder", row(self.folder, button("Choose…", self._browse)))
+        form.addRow("Folder", self.folder)
         form.addRow("Samples", self.sample_format)
         form.addRow("Pre-roll", self.pre_roll)
         hint = (
@@ -29,13 +29,10 @@ class RecordingDialog(QDialog):
         self.setMinimumWidth(520)
 
     def accept(self) -> None:
-        self._instrument.remember(
-            recordings_folder=self.folder.text().strip(),
-            sample_format=self.sample_format.value,
-            pre_roll_s=self.pre_roll.value(),
-        )
-        super().accept()
-
-    def _browse(self) -> None:
-        if folder := choosers.ask_folder(self, "Folder for recordings", self.folder.text()):
-            self.folder.setText(str(folder))
+        with reporting(self):
+            self._instrument.remember(
+                recordings_folder=str(self.folder.path),
+                sample_format=self.sample_format.value,
+                pre_roll_s=self.pre_roll.value(),
+            )
+            super().accept()

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 from functools import lru_cache
+from pathlib import Path
 
 from PySide6.QtGui import QColor, QPalette
 from PySide6.QtWidgets import QApplication
@@ -89,6 +90,14 @@ QRadioButton::indicator:unchecked {{ border-radius: 7px; }}
 QRadioButton::indicator:checked {{
     width: 6px; height: 6px; border: 4px solid {accent}; background: {panel}; border-radius: 7px; }}
 QRadioButton::indicator:checked:disabled {{ border-color: {muted}; }}
+QCheckBox::indicator:checked {{
+    width: 12px; height: 12px; border: 1px solid {accent}; background: #0072b2; border-radius: 2px;
+    image: url("{tick}"); }}
+QCheckBox::indicator:checked:disabled {{ border-color: {grid}; background: {grid}; }}
+QMenu {{ background: {raised}; border: 1px solid {muted}; padding: 3px; }}
+QMenu::item:selected {{ color: {panel}; background: {accent}; }}
+QMenu::separator {{ height: 1px; background: {grid}; margin: 3px 6px; }}
+QFileDialog QToolButton {{ background: #b9c2cc; border: none; border-radius: 3px; padding: 3px; margin: 1px; }}
 QCheckBox::indicator:unchecked:disabled, QRadioButton::indicator:unchecked:disabled {{ border-color: {grid}; }}
 """
 
@@ -124,7 +133,7 @@ def apply_theme(name: str) -> None:
         palette.setColor(QPalette.ColorGroup.Disabled, each, faded(theme.muted, 0.55))
     application.setProperty("theme", name)
     application.setPalette(palette)
-    application.setStyleSheet(_STYLE.format(**vars(theme)))
+    application.setStyleSheet(_STYLE.format(**vars(theme), tick=Path(__file__).with_name("tick.svg").as_posix()))
     for widget in application.allWidgets():
         if restyle := getattr(widget, "restyle", None):
             restyle()

@@ -22,7 +22,7 @@ from ...core.audio.writer import AudioWriter
 from ...core.directivity.pattern import Directivity
 from ...core.errors import SoundvaneError
 from ...core.numeric import Array
-from ...core.storage.atomic import replacing
+from ...core.storage.atomic import replacing, require_unused
 from ...hardware_profiles.loader import save_profile
 from .bench import Bench
 from .configuration import Configuration
@@ -53,9 +53,14 @@ def new_campaign(
     )
     if (folder / TAKES_FILE).exists():
         raise SoundvaneError(f"{folder} already holds a calibration. Resume it, or choose another folder.")
+    require_unused(folder, takes.profile, "before.json", "sweep.wav", "calibration.json", "certificate.html")
     save_profile(configuration.profile, made(folder) / takes.profile)
     campaign = Campaign(folder / TAKES_FILE, takes)
-    campaign.check()
+    try:
+        campaign.check()
+    except SoundvaneError:
+        (folder / takes.profile).unlink()
+        raise
     if base:
         save_calibration(base, folder / "before.json")
     if gated:

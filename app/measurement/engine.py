@@ -61,6 +61,8 @@ class Engine(Worker):
         if (source := self.live) and not source.request:
             request = source.record(path, self.configuration.stored(), sample_format, pre_roll_s, duration_s)
             self.restart()
+            if self.log and self.run:
+                self.run.logged_s = (source.position - request.start) / source.sample_rate_hz
             source.position = request.start
 
     def set_averaging(self, averaging: Averaging) -> None:

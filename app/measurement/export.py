@@ -1,7 +1,7 @@
 """Readings as JSON, CSV and a table."""
 
 import json
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import chain
 from typing import Any
@@ -28,13 +28,16 @@ _NUMBERS = (
 _NO_DIRECTION = {"quiet": "too quiet", "diffuse": "too diffuse"}
 
 
-def entry(reading: Reading) -> Entry:
+def entry(reading: Reading, selection: Sequence[int] = ()) -> Entry:
     rows = zip(reading.bands, _fields(reading.by_band), reading.flags, strict=True)
+    chosen_hz = [reading.bands[index].nominal_hz for index in sorted(selection) if index < len(reading.bands)]
+    selected = {"selection": {"bands_hz": chosen_hz, **_fields(reading.sum_of(selection))[0]}} if chosen_hz else {}
     return {
         "start_s": round(reading.start_s, 9),
         "end_s": round(reading.end_s, 9),
         "overall": _fields(reading.overall)[0],
         "overall_a": _fields(reading.overall_a)[0],
+        **selected,
         "bands": [{"nominal_hz": band.nominal_hz, **fields, "flags": flags} for band, fields, flags in rows],
     }
 
@@ -52,6 +55,8 @@ def _rows(item: Entry) -> Iterator[tuple[str, dict[str, Any]]]:
     yield from ((f"{band['nominal_hz']:g} Hz", band) for band in item["bands"])
     yield "overall Z", item["overall"]
     yield "overall A", item["overall_a"]
+    if selected := item.get("selection"):
+        yield f"sum of {' '.join(f'{hz:g}' for hz in selected['bands_hz'])} Hz", selected
 
 
 def csv_header(pair_count: int) -> list[str]:
@@ -91,6 +96,7 @@ class Export:
     settings: dict[str, Any] = field(default_factory=dict)
     averaging: str = "leq"
     series: Iterable[Entry] | None = None
+    selection: Sequence[int] = ()
 
     def pieces(self, output_format: str) -> Iterator[str]:
         return {"json": self._json, "csv": self._csv, "table": self._table}[output_format]()
@@ -103,7 +109,7 @@ class Export:
             "level_basis": curves.level_basis,
             "method": self.configuration.method_in_use,
         }
-        text = result_json(FORMAT, VERSION, self.warnings, settings, **state, **entry(self.reading))
+        text = result_json(FORMAT, VERSION, self.warnings, settings, **state, **entry(self.reading, self.selection))
         if self.series is None:
             yield text
             return
@@ -113,7 +119,7 @@ class Export:
         yield "\n ]\n}\n"
 
     def _csv(self) -> Iterator[str]:
-        items = [entry(self.reading)] if self.series is None else self.series
+        items = [entry(self.reading, self.selection)] if self.series is None else self.series
         rows = (
             csv_rows(item, self.configuration, self.averaging, item.get("warnings", []) if index else self.warnings)
             for index, item in enumerate(items)

@@ -8,6 +8,8 @@ from ...core.audio.source import AudioSource, Block, Pacer
 from ...core.numeric import Array
 from ...core.simulation.device import SimulatedDevice
 
+LOOPED = "The replay has looped: the Leq holds some audio more than once, and times run on past its end."
+
 
 class Feed(ABC):
     """Only the engine's thread calls a feed's methods; other threads may read its attributes."""
@@ -79,4 +81,5 @@ class ReplayFeed(Feed):
 
     def warnings(self, first: int, frames: int) -> list[str]:
         looped = first + frames > self.limits[1]
-        return self.source.warnings + self.source.gap_warnings(*(self.limits if looped else (first, first + frames)))
+        gaps = self.source.gap_warnings(*(self.limits if looped else (first, first + frames)))
+        return self.source.warnings + gaps + [LOOPED] * looped

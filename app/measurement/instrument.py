@@ -260,5 +260,5 @@ class Instrument:
 
 
 def _require_fit(configuration: Configuration, recording: Recording) -> None:
-    with blaming(recording.name):
+    with blaming(f"{recording.name}, with the profile {configuration.profile.name}"):
         recording.columns_of(configuration.setup.array.channels)

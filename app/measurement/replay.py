@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from ...core.analysis.agreement import disagreement
+from ...core.analysis.health import Health
 from ...core.analysis.offline import Progress, Result, analyse
 from ...core.audio.recording import Recording
 from .configuration import Configuration
@@ -45,6 +46,7 @@ class Replay:
             averaging="leq",
             history=(),
             peaks_db=None,
+            health=result.health if result else Health(),
             error=self.span_job.error,
         )
 
@@ -115,9 +117,10 @@ class Replay:
         self._engine.restart()
         self._previewed = not self.feed.playing
         if self._previewed and self._engine.run:
-            # While paused, show what the meter read on arriving here.
-            self.recording.seek(frame - round(_PREVIEW_S * self.recording.sample_rate_hz))
-            if block := self.recording.read(frame - self.recording.position):
+            # While paused, show what the meter read on arriving here; near the start, the opening.
+            length = round(_PREVIEW_S * self.recording.sample_rate_hz)
+            self.recording.seek(frame - length)
+            if block := self.recording.read(length):
                 self._engine.run.process(block)
             self._engine.run.analyser.finish()
             self._engine.publish(thorough=True)

@@ -1,12 +1,13 @@
-"""One unbroken stretch of analysis, from a start or reset to the next."""
+"""One unbroken stretch of analysis, from a start or reset to the next. A replay's times are those in the file."""
 
 from collections import deque
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 
 from ...core.analysis.agreement import DISAGREES
 from ...core.analysis.analyser import Analyser
-from ...core.analysis.averaging import Averaging
+from ...core.analysis.averaging import TIME_CONSTANTS_S, Averaging
 from ...core.analysis.health import Health
 from ...core.analysis.readings import Reading
 from ...core.audio.live import LiveSource
@@ -15,7 +16,7 @@ from ...core.errors import SoundvaneError
 from ...core.numeric import Array
 from .configuration import Configuration
 from .export import Export, entry
-from .feeds import Feed
+from .feeds import Feed, ReplayFeed
 from .log import ReadingLog
 from .meters import PeakMeters
 
@@ -40,12 +41,14 @@ class Snapshot:
     error: str | None = None
     disagreeing_pair: int | None = None
 
-    def export(self, with_history: bool) -> Export:
+    def export(self, with_history: bool, selection: Sequence[int] = ()) -> Export:
         if self.reading is None or self.configuration is None or self.feed is None:
             raise SoundvaneError("There is no reading to export yet. Start a source first.")
         settings = {"source": self.feed.name, "sample_rate_hz": self.feed.source.sample_rate_hz}
-        series = map(entry, self.history or [self.reading]) if with_history else None
-        return Export(self.feed.name, self.configuration, self.reading, self.warnings, settings, self.averaging, series)
+        series = (entry(reading, selection) for reading in self.history or [self.reading]) if with_history else None
+        return Export(
+            self.feed.name, self.configuration, self.reading, self.warnings, settings, self.averaging, series, selection
+        )
 
     def caption(self, scope: str) -> str:
         """What a picture of the views needs to be understood."""
@@ -63,8 +66,13 @@ class Run:
         )
         self._columns = columns_of(configuration.setup.array.channels, source.channels)
         self._meters = PeakMeters(len(source.channels), source.sample_rate_hz)
-        self._history: deque[Reading] = deque(maxlen=round(HISTORY_S / HISTORY_STEP_S))
-        self._history_of: Averaging | None = None
+        self._histories: dict[Averaging, deque[Reading]] = {
+            name: deque(maxlen=round(HISTORY_S / HISTORY_STEP_S)) for name in TIME_CONSTANTS_S
+        }
+        self._history_step = -1.0
+        self._origin_s = 0.0
+        self.logged_s = 0.0
+        """How much of this run's start an earlier run has logged."""
         self._first_frame: int | None = None
         self._warnings: list[str] = []
         self._health = Health()
@@ -75,6 +83,8 @@ class Run:
         """Returns the intervals that the block completes."""
         if self._first_frame is None:
             self._first_frame = block.start
+            if isinstance(self._feed, ReplayFeed):
+                self._origin_s = block.start / self._feed.source.sample_rate_hz
         self._meters.update(block.samples)
         return self.analyser.process(block.samples)
 
@@ -91,33 +101,33 @@ class Run:
             (source.ring.written - source.position) / source.sample_rate_hz if isinstance(source, LiveSource) else 0
         )
         for reading in intervals:
+            if (reading.start_s + reading.end_s) / 2 < self.logged_s:
+                continue
             ended_at = datetime.now().astimezone() - timedelta(
                 seconds=unread_s + self.analyser.duration_s - reading.end_s
             )
-            log.add(reading, ended_at, self._configuration, self.warnings(reading.start_s, reading.end_s))
+            warnings = self.warnings(reading.start_s, reading.end_s)
+            log.add(reading.later_by(self._origin_s), ended_at, self._configuration, warnings)
 
     def snapshot(self, averaging: Averaging, thorough: bool = False) -> Snapshot:
         """`thorough` brings the warnings up to date at once; otherwise that happens a few times a second."""
         analyser = self.analyser
-        if averaging != self._history_of:
-            self._history_of = averaging
-            self._history.clear()
         if thorough or analyser.duration_s >= self._warned_at_s + _WARNINGS_EVERY_S:
             self._warned_at_s, self._health = analyser.duration_s, analyser.health
             self._warnings = self.warnings(averaging=averaging)
             accused = any(DISAGREES in warning for warning in self._warnings)
             self._disagreeing = analyser.disagreeing_pair(averaging) if accused else None
-        reading = analyser.reading(averaging) if analyser.has_reading else None
-        if reading and (
-            not self._history or reading.end_s // HISTORY_STEP_S > self._history[-1].end_s // HISTORY_STEP_S
-        ):
-            self._history.append(reading)
+        reading = analyser.reading(averaging).later_by(self._origin_s) if analyser.has_reading else None
+        if reading and (step := analyser.duration_s // HISTORY_STEP_S) > self._history_step:
+            self._history_step = step
+            for name, history in self._histories.items():
+                history.append(reading if name == averaging else analyser.reading(name).later_by(self._origin_s))
         return Snapshot(
             self._configuration,
             self._feed,
             reading,
             averaging,
-            tuple(self._history),
+            tuple(self._histories[averaging]),
             self._warnings,
             self._health,
             self._meters.levels_db[self._columns],

@@ -103,25 +103,31 @@ class IntensityMap(_SurveyPicture):
         for index, outline in enumerate(outlines):
             fill, opacity = measured[index][2] if index in measured else ink.shade, 1.0 if index in measured else 0.5
             drawing.shape(place(outline), fill, ink.muted, opacity * (0.6 if self.photo else 1))
-        for index, (value, vector, _) in measured.items():
+        for index, (value, vector, colour) in measured.items():
             size, centre = np.sqrt(segments[index].area_m2) * scale, place(unfold(centres_m[index], normals[index]))
             along = normalised(vector) - normalised(vector) @ normals[index] * normals[index]
             step = place(unfold(centres_m[index] + 1e-3 * along, normals[index])) - centre
-            arrow, labelled = normalised(step) * length(along) * 0.24 * size, size > 30
-            apart = min(9.0, 0.2 * size) * labelled * bool(length(arrow) > 2)
+            arrow, labelled = normalised(step) * length(along) * 0.19 * size, size > 30
+            apart = (abs(arrow[1]) / 2 + 5) * labelled * bool(length(arrow) > 2)
             middle = centre + np.array([0, apart])
             drawing.arrow(middle - arrow, middle + arrow, _ON_COLOUR, 1.1)
             if labelled:
-                drawing.text(
-                    centre[0],
-                    centre[1] - apart,
+                text, points, (x, y) = (
                     signed_level(value).replace(" ", ""),
-                    _ON_COLOUR,
-                    size=int(min(10, size / 4.2)),
+                    int(min(10, size / 4.2)),
+                    centre - (0, apart),
                 )
+                if self.photo:
+                    half = 0.32 * points * len(text)
+                    drawing.box(x - half, y - 0.6 * points, x + half, y + 0.6 * points, colour)
+                drawing.text(x, y, text, _ON_COLOUR, size=points)
         if self.current is not None:
             drawing.line(place(np.vstack([outlines[self.current], outlines[self.current][:1]])), ink.series[2], 3)
         _name_faces(drawing, faces if unfold.is_box else {}, ink)
+        if not unfold.is_box and not unfold.is_flat:
+            (left, bottom), (right, top) = place(low), place(high)
+            drawing.text((left + right) / 2, top - 7, "front", ink.muted)
+            drawing.text(left - 4, (top + bottom) / 2, "left", ink.muted, "end")
         if measured:
             _scale(drawing, top_db, ink)
         return drawing
@@ -176,10 +182,12 @@ class SurveyScene(_SurveyPicture):
         def place(points_m: Array) -> Array:
             return np.asarray(((points_m - middle_m) @ view)[..., 1:] * (scale, -scale) + (width / 2, height / 2 + 10))
 
-        reach_m = np.abs(corners_m).max(axis=0) + 0.35 * radius_m
+        # The axes start at the origin, or as near to it as the picture reaches.
+        anchor_m = np.clip(0, corners_m.min(axis=0), corners_m.max(axis=0))
+        reach_m = corners_m.max(axis=0) - anchor_m + 0.35 * radius_m
         for axis, name in ((0, "x, front"), (1, "y, left")):
-            tip = place(np.eye(3)[axis] * reach_m[axis])
-            drawing.arrow(place(np.zeros(3)), tip, ink.muted, 1)
+            tip = place(anchor_m + np.eye(3)[axis] * reach_m[axis])
+            drawing.arrow(place(anchor_m), tip, ink.muted, 1)
             drawing.text(tip[0], tip[1] + 10, name, ink.muted)
         largest = max((float(length(vector)) for _, vector, _ in measured.values()), default=0.0) or 1.0
         for index in np.argsort([np.array(segment.centre_m) @ view[:, 0] for segment in segments]).tolist():

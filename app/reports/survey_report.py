@@ -30,7 +30,9 @@ def spectrum(result: Evaluation) -> Chart:
         for name, members, colour, filled in groups
     ]
     top_db = float(np.nanmax(levels_db)) if np.isfinite(levels_db).any() else 80.0
-    return Chart("Sound power level, dB re 1 pW", series, least_y=(top_db - 25, top_db), most_y=(top_db - 50, top_db))
+    relative = result.configuration.setup.curves.level_basis == "relative"
+    title = f"Sound power level, {'relative dB' if relative else 'dB re 1 pW'}"
+    return Chart(title, series, least_y=(top_db - 25, top_db), most_y=(top_db - 50, top_db))
 
 
 def _facts(result: Evaluation) -> dict[str, str]:

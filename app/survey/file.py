@@ -19,6 +19,7 @@ from ...core.numeric import Array
 from ...core.power.criteria import Grade, Technique
 from ...core.power.surfaces import MAX_SEGMENTS, Patch, face_of
 from ...core.power.unfolding import square_around
+from ...core.storage.atomic import require_unused
 from ...core.storage.documents import blaming, read_toml, write_toml
 from ...core.storage.text import resolve_path
 from ...hardware_profiles.loader import load_profile, save_profile
@@ -155,6 +156,7 @@ class SurveyFolder:
     def create(cls, folder: Path, configuration: Configuration, **plan: Any) -> "SurveyFolder":
         if (folder / SURVEY_FILE).exists():
             raise SoundvaneError(f"{folder} already holds a survey. Open it, or choose another folder.")
+        require_unused(folder, "profile.toml", *["calibration.json"] * bool(configuration.calibration))
         profile, air = configuration.profile, configuration.air
         survey = Survey(
             profile="profile.toml",

@@ -2,13 +2,14 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import closing
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from ..audio.prefetch import blocks_between
 from ..audio.recording import Recording
 from ..errors import SoundvaneError, require_type
 from ..storage.documents import blaming
 from .analyser import Analyser
+from .health import Health
 from .readings import Reading
 from .setup import Setup
 
@@ -22,6 +23,7 @@ class Result:
 
     reading: Reading
     warnings: list[str]
+    health: Health
 
 
 class SpanAnalysis:
@@ -72,11 +74,11 @@ class SpanAnalysis:
 
     def result(self) -> Result:
         """The whole span, once `intervals` has run to its end."""
-        return Result(self._in_file_time(self._analyser.reading()), self._warnings + self._analyser.warnings())
+        analyser = self._analyser
+        return Result(self._in_file_time(analyser.reading()), self._warnings + analyser.warnings(), analyser.health)
 
     def _in_file_time(self, reading: Reading) -> Reading:
-        offset_s = self._first / self._recording.sample_rate_hz
-        return replace(reading, start_s=reading.start_s + offset_s, end_s=reading.end_s + offset_s)
+        return reading.later_by(self._first / self._recording.sample_rate_hz)
 
 
 def analyse(

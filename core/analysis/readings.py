@@ -113,6 +113,10 @@ class Reading:
         names = ("outside_calibration", "near_residual")
         return [[name for name in names if getattr(self, name)[index]] for index in range(len(self.bands))]
 
+    def later_by(self, offset_s: float) -> "Reading":
+        """The same, on a clock that began `offset_s` earlier."""
+        return replace(self, start_s=self.start_s + offset_s, end_s=self.end_s + offset_s)
+
     def sum_of(self, band_indices: Sequence[int]) -> Levels:
         """The vector sum of some bands."""
         return self.by_band._weighted_sum(np.isin(np.arange(len(self.bands)), band_indices).astype(float))

@@ -8,6 +8,7 @@ from contextlib import contextmanager, suppress
 from itertools import count
 from pathlib import Path
 
+from ..errors import SoundvaneError, listing
 from .text import cannot
 
 
@@ -48,6 +49,14 @@ def numbered_names(stem: str, suffix: str) -> Iterator[str]:
     """'take.wav', 'take-2.wav', 'take-3.wav' and so on."""
     yield stem + suffix
     yield from (f"{stem}-{number}{suffix}" for number in count(2))
+
+
+def require_unused(folder: Path, *names: str) -> None:
+    """Before a folder is filled with files of fixed names."""
+    if taken := [name for name in names if (folder / name).exists()]:
+        raise SoundvaneError(
+            f"{folder} already holds {listing(taken)}, which would be replaced. Choose another folder."
+        )
 
 
 def keep_copy(source: Path, folder: Path, tag: str = "") -> str:

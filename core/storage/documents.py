@@ -73,7 +73,7 @@ def from_document(document: dict[str, Any], schema: type[T], kind: str, version:
     content = dict(document)
     found_kind, found_version = content.pop("format", kind), content.pop("version", 1)
     if found_kind != kind:
-        raise SoundvaneError(f"`format` is {found_kind!r}, but a {kind} file is needed here.")
+        raise SoundvaneError(f"this is a {found_kind} file, and a {kind} file is needed here. Choose another.")
     if type(found_version) is not int or found_version < 1:
         raise SoundvaneError(f"`version` is {found_version!r}. Write a whole number from 1, without quotes.")
     if found_version > version:

@@ -67,8 +67,8 @@ def test_every_result_says_which_method_was_used_and_a_profile_can_name_the_micr
 def test_the_designer_compares_the_frames_and_can_be_cancelled(window, until):
     designer = window.designer
     window.tabs.setCurrentIndex(window.tabs.count() - 1)
-    assert designer.run.text() == "Cancel"
-    designer.run.click()
+    assert designer.cancel.isVisible()
+    designer.cancel.click()
     assert (designer.status.text(), designer.studies) == ("Cancelled.", {})
     designer.microphone.choose("cardioid")
     until(lambda: len(designer.studies) == 4)

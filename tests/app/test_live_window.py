@@ -1,3 +1,4 @@
+import csv
 import ctypes
 
 import numpy as np
@@ -87,7 +88,9 @@ def test_a_take_has_its_pre_roll_and_markers_and_reproduces_the_live_leq(window,
     window.toolbar.profile.choose("tf6")
     assert "A recording is running" in message(window)
     until(lambda: recorded_s(window) > 3)
-    assert "overall Z" in (tmp_path / "log.csv").read_text("utf-8")
+    rows = list(csv.DictReader((tmp_path / "log.csv").read_text("utf-8").splitlines()))
+    logged_s = sum(float(row["end_s"]) - float(row["start_s"]) for row in rows if row["band"] == "overall Z")
+    assert 0 < logged_s < instrument.engine.live.position / RATE - 0.3  # The pre-roll is not logged again.
 
     live = []
     instrument.engine.submit(

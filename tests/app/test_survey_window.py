@@ -114,3 +114,28 @@ def test_a_real_survey_records_timed_takes_and_is_recomputed_with_a_new_calibrat
     settled()
     assert page.result.indicators.level_db[5] == pytest.approx(59.86 + 6.02 + 20, abs=0.2)
     assert page.folder.locate("calibration-1.json").exists()
+
+
+def test_a_new_survey_replaces_nothing_and_needs_a_real_folder(window, page, message, tmp_path):
+    (tmp_path / "profile.toml").write_text("mine")
+    window.menus.actions["New survey…"].trigger()
+    dialog = window.findChild(NewSurveyDialog)
+    for folder, said in ((str(tmp_path), "already holds profile.toml"), ("", "full path")):
+        dialog.folder.text.setText(folder)
+        dialog.accept()
+        assert said in message(dialog)
+    assert ((tmp_path / "profile.toml").read_text(), page.folder) == ("mine", None)
+
+
+def test_the_selected_segment_stays_selected_when_its_details_change(window, page, message):
+    new_survey(window, "box")
+    page.table.selectRow(5)
+    page.edit()
+    dialog = page.findChild(DetailsDialog)
+    dialog.segment_name.setText(page.folder.survey.segment[0].name)
+    dialog.accept()
+    assert "Another segment is called" in message(dialog)
+    dialog.segment_name.setText("door")
+    dialog.residual.setValue(18)
+    dialog.accept()
+    assert (page.table.currentRow(), page.table.cell(5, 0), page.folder.survey.residual_index_db) == (5, "door", 18)

@@ -7,8 +7,9 @@ import soundfile
 from PySide6.QtCore import QMimeData, QPoint, QPointF, Qt, QUrl
 from PySide6.QtGui import QDropEvent, QImage
 
-from soundvane.app.gui import choosers
+from soundvane.app.gui import choosers, commands
 from soundvane.app.gui.air_dialog import AirDialog
+from soundvane.app.gui.profile_editor import ProfileEditor
 from soundvane.core import Analyser
 from support import RATE, array_of, pink, plane_wave, reads, shown, toward, write_wave
 
@@ -117,16 +118,14 @@ def test_seeking_spans_and_looping(start, qtbot, until, tmp_path):
 
     qtbot.mouseClick(transport.timeline, LEFT, pos=at(5.5))
     until(lambda: reads(window, -60, 0))
+    preview = window.instrument.snapshot.reading
+    assert (preview.start_s, preview.end_s) == pytest.approx((3.5, 5.5), abs=0.02)
     drag(qtbot, transport.timeline, at(2.5), at(1.5))
     until(lambda: window.measure.readout.averaging.text() == "Leq, 1.0 s" and reads(window, 60, 0, 0.2))
     assert shown(window.measure.readout.pressure) == pytest.approx(70, abs=0.3)
     transport.loop.click()
     transport.play.click()
-    until(
-        lambda: (
-            replay.feed.playing and (reading := window.instrument.snapshot.reading) is not None and reading.end_s > 1.5
-        )
-    )
+    until(lambda: replay.feed.playing and "has looped" in str(window.instrument.snapshot.warnings))
     assert 1.49 <= replay.feed.position_s <= 2.51
 
 
@@ -197,3 +196,41 @@ def test_the_live_bands_and_calibration_state_are_shown_on_the_live_tab_only(win
     for index in (1, 2, 0):
         window.tabs.setCurrentIndex(index)
         assert window.toolbar.bands.isVisible() == window.toolbar.state.isVisible() == (index == 0)
+        assert window.menus.actions["Export the reading…"].isEnabled() == (index == 0)
+
+
+def test_the_sum_of_the_selected_bands_is_exported(window, monkeypatch, tmp_path):
+    window.instrument.selection = (4, 5)
+    names = iter(["a.json", "b.csv"])
+    monkeypatch.setattr(choosers, "ask_save", lambda *_: tmp_path / next(names))
+    for _ in range(2):
+        window.menus.actions["Export the reading…"].trigger()
+    result = json.loads((tmp_path / "a.json").read_text("utf-8"))
+    expected = np.sum([band["intensity_w_m2"] for band in result["bands"][4:6]], axis=0)
+    np.testing.assert_allclose(result["selection"]["intensity_w_m2"], expected)
+    low_hz, high_hz = result["selection"]["bands_hz"]
+    assert f",sum of {low_hz:g} {high_hz:g} Hz," in (tmp_path / "b.csv").read_text("utf-8")
+
+
+def test_the_history_outlives_a_change_of_averaging(window, until):
+    until(lambda: len(window.instrument.snapshot.history) > 5)
+    began_s = window.instrument.snapshot.history[0].end_s
+    window.instrument.set_averaging("leq")
+    until(lambda: window.instrument.snapshot.averaging == "leq")
+    assert window.instrument.snapshot.history[0].end_s == began_s
+
+
+def test_a_long_leq_is_not_ended_unasked(window, until, message, monkeypatch):
+    monkeypatch.setattr(commands, "_SHORT_LEQ_S", 0)
+    window.instrument.set_averaging("leq")
+    until(lambda: window.instrument.snapshot.averaging == "leq")
+    run = window.instrument.engine.run
+    window.menus.actions["Edit the profile…"].trigger()
+    assert "ends the running Leq" in message(window)
+    assert (window.instrument.engine.run, window.findChild(ProfileEditor)) == (run, None)
+
+
+def test_a_name_with_a_dot_in_it_still_gets_its_ending(qtbot, monkeypatch, tmp_path):
+    monkeypatch.setattr(choosers.QFileDialog, "exec", lambda _: True)
+    assert choosers.ask_save(None, "", tmp_path / "pump at 1.5m", "csv", "json").name == "pump at 1.5m.csv"
+    assert choosers.ask_save(None, "", tmp_path / "pump.JSON", "csv", "json").name == "pump.JSON"

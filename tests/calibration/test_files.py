@@ -3,9 +3,12 @@ import json
 import numpy as np
 import pytest
 
+from soundvane.app.measurement.calibrating import new_campaign
+from soundvane.app.measurement.configuration import Configuration
 from soundvane.calibration import load_calibration, save_calibration
 from soundvane.calibration.takes import Campaign
 from soundvane.core import SoundvaneError
+from soundvane.hardware_profiles import load_profile
 from support import FORMATS, array_of
 
 
@@ -56,3 +59,10 @@ def test_version_1_takes_open_whole_with_windows_paths():
         18,
         1,
     )
+
+
+def test_a_new_calibration_replaces_nothing_in_its_folder(tmp_path):
+    (tmp_path / "calibration.json").write_text("mine")
+    with pytest.raises(SoundvaneError, match=r"already holds calibration\.json"):
+        new_campaign(tmp_path, Configuration(load_profile("tf6")), 48_000, False, None)
+    assert [path.read_text() for path in tmp_path.iterdir()] == ["mine"]

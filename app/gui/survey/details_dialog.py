@@ -8,6 +8,7 @@ from msgspec.structs import replace
 from PySide6.QtWidgets import QDialog, QFormLayout, QLineEdit, QPlainTextEdit, QWidget
 
 from ....calibration.file import load_calibration
+from ....core.errors import SoundvaneError
 from ....core.storage.atomic import keep_copy
 from ....hardware_profiles.schema import Mounting
 from ...reports.survey_maps import photo_uri
@@ -77,6 +78,9 @@ class DetailsDialog(QDialog):
     def accept(self) -> None:
         with reporting(self):
             folder, survey = self._folder, self._folder.survey
+            segments, name = list(survey.segment), self.segment_name.text().strip()
+            if name != segments[self._index].name and name in (segment.name for segment in segments):
+                raise SoundvaneError(f"Another segment is called {name}. Give each its own name.")
             changes: dict[str, Any] = {}
             if "calibration" in self.files:
                 if path := self.files["calibration"]:
@@ -88,10 +92,9 @@ class DetailsDialog(QDialog):
                     photo_uri(SurveyFolder(folder.path, replace(survey, photo=Photo(file=str(path)))))
                 photo = keep_copy(path, folder.path.parent) if path else None
             yaw, pitch, roll = (box.value() for box in self.angles)
-            segments = list(survey.segment)
             segments[self._index] = replace(
                 segments[self._index],
-                name=self.segment_name.text().strip() or segments[self._index].name,
+                name=name or segments[self._index].name,
                 orientation=Mounting(yaw_deg=yaw, pitch_deg=pitch, roll_deg=roll) if yaw or pitch or roll else None,
             )
             folder = folder.changed(

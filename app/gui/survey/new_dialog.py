@@ -12,6 +12,8 @@ from ...measurement.taping import recordings_folder, timestamp
 from ...reports.survey_maps import SurveyScene
 from ...survey import planning
 from ...survey.file import Segment, Survey, SurveyFolder
+from ...survey.plausibility import layout_warnings
+from ..folder_field import FolderField
 from ..views.figure import Figure
 from ..widgets import Choice, column, dialog_buttons, label, reporting, row, set_label, spin_box
 
@@ -46,7 +48,9 @@ class NewSurveyDialog(QDialog):
         self.holding = Choice(
             [("Always the same way", False), ("Its front toward the source", True)], lambda _: self._preview()
         )
-        self.folder = QLineEdit(str(recordings_folder(instrument.settings) / f"survey-{timestamp()}"))
+        self.folder = FolderField(
+            recordings_folder(instrument.settings) / f"survey-{timestamp()}", "Folder for the survey"
+        )
         self._figure, self.status = Figure("The surface"), label(wrap=True)
         self._form = form = QFormLayout()
         form.addRow("Name", self.name)
@@ -79,7 +83,7 @@ class NewSurveyDialog(QDialog):
         with reporting(self):
             segments, instrument = self._segments(), self._instrument
             folder = SurveyFolder.create(
-                Path(self.folder.text().strip()).expanduser(),
+                self.folder.path,
                 instrument.live_configuration,
                 name=self.name.text().strip(),
                 technique=self.technique.value,
@@ -122,14 +126,17 @@ class NewSurveyDialog(QDialog):
             set_label(self.status, str(error), "warning")
             return
         self._figure.show_picture(SurveyScene(draft, current=0))
+        if slips := layout_warnings(draft):
+            set_label(self.status, slips[0], "warning")
+            return
         source = (
             "The origin is on the floor, in the middle."
             if self._instrument.device
             else "With no interface chosen, the source is simulated."
         )
-        area_m2 = sum(segment.area_m2 for segment in draft.survey.segment)
+        count, area_m2 = len(draft.survey.segment), sum(segment.area_m2 for segment in draft.survey.segment)
         set_label(
             self.status,
-            f"{len(draft.survey.segment)} segments, {area_m2:.4g} m². Keep 1 m from the source if you can. {source}",
+            f"{count} segment{'s' * (count > 1)}, {area_m2:.4g} m². Keep 1 m from the source if you can. {source}",
             "hint",
         )

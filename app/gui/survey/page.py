@@ -20,7 +20,7 @@ from ...survey.takes import TakeCache
 from .. import choosers
 from ..job_watch import JobWatch
 from ..table import Table
-from ..widgets import Choice, button, column, label, present, reporting, row, set_label, tell, yielding
+from ..widgets import Choice, button, column, label, present, reporting, row, set_label, set_tip, tell, yielding
 from .details_dialog import DetailsDialog
 from .new_dialog import NewSurveyDialog
 from .results_view import ResultsView
@@ -104,7 +104,7 @@ class SurveyPage(QWidget):
         same = self.folder is not None and self.folder.path == folder.path
         self.result = None
         self._stack.setCurrentIndex(1)
-        self._advance(folder, self.table.currentRow() - 1 if same else -1)
+        self._advance(folder, self.table.currentRow() if same else 0, stay=same)
 
     def edit(self) -> None:
         if self.folder and not self.taking.busy:
@@ -120,13 +120,13 @@ class SurveyPage(QWidget):
             self.stop()
             if folder:  # The take may have been saved at the very moment it was abandoned.
                 with reporting(self):
-                    self._advance(SurveyFolder.load(folder.path), index - 1)
+                    self._advance(SurveyFolder.load(folder.path), index, stay=True)
         elif folder:
             with reporting(self):
                 session.require_ready(folder, self._instrument)
                 self.taking.start(
                     lambda progress: session.measure(folder, self._instrument, index, scan, progress),
-                    lambda changed: self._taken(changed, index, scan),
+                    lambda changed: self._taken(changed, index),
                 )
                 self._show()
 
@@ -167,18 +167,18 @@ class SurveyPage(QWidget):
             self._going_on = True
             self.measure_next()
 
-    def _taken(self, folder: SurveyFolder, index: int, scan: int) -> None:
-        self._advance(folder, index, stay=folder.survey.scans and scan == 0)
+    def _taken(self, folder: SurveyFolder, index: int) -> None:
+        self._advance(folder, index)
         self._going_on &= bool(session.pending(folder))
         if self._going_on:
             self.measure_next()
 
-    def _advance(self, folder: SurveyFolder, after: int, stay: bool = False) -> None:
+    def _advance(self, folder: SurveyFolder, at: int, stay: bool = False) -> None:
+        """Select the first segment from `at` on that lacks a take, unless told to stay or all is done."""
         self.folder, todo = folder, [index for index, _ in session.pending(folder)]
         self._list()
-        self.table.selectRow(
-            after if stay else next((index for index in todo if index > after), todo[0] if todo else max(after, 0))
-        )
+        ahead = [] if stay else [index for index in todo if index >= at] + todo
+        self.table.selectRow(ahead[0] if ahead else min(max(at, 0), len(folder.survey.segment) - 1))
         self._show()
         if not (self._going_on and self.analysing.busy and todo):
             self._evaluate()
@@ -232,7 +232,11 @@ class SurveyPage(QWidget):
             self.taking.busy,
         )
         segment, scan = survey.segment[index], self._scan
-        self.title.setText(f"{folder.title}{' (simulated)' * bool(survey.simulated_source)}  ·  {folder.path.parent}")
+        configuration = folder.configuration
+        state = "calibrated" if configuration.calibration else "uncalibrated"
+        facts = [f"{configuration.profile.name}, {state}", *["simulated"] * bool(survey.simulated_source)]
+        self.title.setText("  ·  ".join([folder.title, *facts, f"in {folder.path.absolute().parent.name}"]))
+        set_tip(self.title, str(folder.path))
         text = f"{segment.name}. {instruction(segment, scan if survey.scans else None)}"
         if busy:
             set_label(self.guide, f"Measuring for {survey.duration_s:g} s: {text}", "warning")

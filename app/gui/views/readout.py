@@ -9,6 +9,7 @@ from .display import Display
 
 _NO_DIRECTION = {
     "diffuse": ("Too diffuse", "no steady direction"),
+    "unbounded": ("Uncertain", "the pairs disagree too much"),
     "quiet": ("Too quiet", "no direction"),
 }
 
@@ -65,7 +66,8 @@ class Readout(Card):
             for tile in (self.azimuth, self.elevation, self.intensity, self.pressure, self.diffuseness):
                 tile.show_value("–", "")
             return
-        if reason := _NO_DIRECTION.get(str(levels.direction_state)):
+        unbounded = _NO_DIRECTION["unbounded"] if levels.uncertainty_deg >= 90 else None
+        if reason := _NO_DIRECTION.get(str(levels.direction_state), unbounded):
             self.azimuth.show_value(*reason, role="verdict")
             self.elevation.show_value("–", "")
         else:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from PySide6.QtWidgets import QFormLayout, QLineEdit, QRadioButton
+from PySide6.QtWidgets import QFormLayout, QRadioButton
 
 from ....calibration.takes import Campaign, Reference
 from ....core.audio.live import LiveSource
@@ -12,6 +12,7 @@ from ....core.geometry.array import MAX_CHANNEL
 from ...measurement.calibrating import TAKES_FILE, CalibrationSession, new_campaign
 from ...measurement.taping import recordings_folder, timestamp
 from .. import choosers
+from ..folder_field import FolderField
 from ..widgets import Choice, button, check_box, column, label, reporting, row, spin_box
 from .page import Page, State
 
@@ -47,7 +48,9 @@ class EquipmentPage(Page):
         self.output = spin_box(1, 0, MAX_CHANNEL)
         self.output.setSpecialValueText("none: I play noise myself")
         self.field = Choice([("It stands in a diffuse field", "diffuse"), ("I turn it before a loudspeaker", "turned")])
-        self.folder = QLineEdit(str(recordings_folder(instrument.settings) / f"calibration-{timestamp()}"))
+        self.folder = FolderField(
+            recordings_folder(instrument.settings) / f"calibration-{timestamp()}", "Folder for the takes"
+        )
         self._levels = label("", "hint", wrap=True)
         self._form = form = QFormLayout()
         form.setVerticalSpacing(10)
@@ -101,7 +104,7 @@ class EquipmentPage(Page):
         elif self.reference.isChecked():
             plan["reference"] = Reference(channel=round(self.reference_channel.value()))
         base = instrument.configuration.calibration if self.method == "quick" else None
-        rate_hz, folder = device.sample_rate_hz if device else 48_000, Path(self.folder.text().strip()).expanduser()
+        rate_hz, folder = device.sample_rate_hz if device else 48_000, self.folder.path
         self._begin(new_campaign(folder, instrument.configuration, rate_hz, self.method == "gated", base, **plan))
 
     def resume(self, path: Path) -> None:
@@ -115,7 +118,7 @@ class EquipmentPage(Page):
         self.reference.setChecked(takes.reference is not None)
         self.reference_channel.setValue(campaign.channels[-1])
         self.distance.setValue(takes.source_distance_m)
-        self.folder.setText(str(path.parent))
+        self.folder.text.setText(str(path.parent))
         self._begin(campaign)
         self.say(f"Resumed with {len(takes.take)} takes. The input gains must be exactly as they were.", "good")
 
