@@ -1,5 +1,6 @@
 """Colours. No meaning rests on red against green, and none on colour alone."""
 
+import gc
 import math
 from dataclasses import dataclass
 from functools import lru_cache
@@ -131,6 +132,8 @@ def apply_theme(name: str) -> None:
             palette.setColor(each, QColor(colour))
     for each in (role.WindowText, role.Text, role.ButtonText):
         palette.setColor(QPalette.ColorGroup.Disabled, each, faded(theme.muted, 0.55))
+    # Qt is about to walk through every widget, and crashes if Python collects a discarded one meanwhile.
+    gc.collect()
     application.setProperty("theme", name)
     application.setPalette(palette)
     application.setStyleSheet(_STYLE.format(**vars(theme), tick=Path(__file__).with_name("tick.svg").as_posix()))
