@@ -235,7 +235,7 @@ class SurveyPage(QWidget):
         configuration = folder.configuration
         state = "calibrated" if configuration.calibration else "uncalibrated"
         facts = [f"{configuration.profile.name}, {state}", *["simulated"] * bool(survey.simulated_source)]
-        self.title.setText("  ·  ".join([folder.title, *facts, f"in {folder.path.absolute().parent.name}"]))
+        self.title.setText("  ·  ".join([folder.title, *facts, f"folder {folder.path.absolute().parent.name}"]))
         set_tip(self.title, str(folder.path))
         text = f"{segment.name}. {instruction(segment, scan if survey.scans else None)}"
         if busy:
