@@ -2,7 +2,7 @@
 
     .venv/bin/pip install -e ".[benchmark]" && .venv/bin/python scripts/benchmark.py
 
-It needs Linux or macOS, about 5 GB of memory for SciPy's sake, and 7 GB of disk.
+It needs Linux or macOS, 2 GB of memory and 7 GB of disk.
 """
 
 import os

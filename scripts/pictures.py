@@ -56,7 +56,6 @@ def wizard(window: MainWindow) -> None:
 def survey(window: MainWindow) -> None:
     window.menus.actions["Demo survey"].trigger()
     page = window.survey
-    page.title.setStyleSheet("color: transparent")  # It shows a temporary folder.
     shoot(page, "survey-start")
     page.rest.click()
     while page.taking.busy or page.analysing.busy:
