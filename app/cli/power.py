@@ -33,12 +33,11 @@ def power(
         raise SoundvaneError(
             f"{folder.path}: no segment has been measured. Give each a `file`, or measure it in the window."
         )
-    warnings = result.warnings
+    warnings = list(result.warnings)
     if report_path:
         from ..reports.survey_maps import photo_or_warning
         from ..reports.survey_report import report
 
-        warnings = warnings + photo_or_warning(folder)[1]
-
+        warnings += photo_or_warning(folder)[1]
         save_result(report_path, report(result))
     deliver(partial(results.pieces, result), warnings, output_format, output)

@@ -82,6 +82,7 @@ class HealthMonitor:
         self._peak, self._swing = np.zeros(count), np.zeros(count)
         self._flat_topped, self._non_finite, self._dropped_out, self._was_dead = np.zeros((4, count), dtype=bool)
         self._last = np.zeros((0, count), np.float32)
+        self._checksums = np.zeros((4, count))
 
     def inspect(self, samples: Array) -> Array:
         """Note the faults in samples (frames, microphones), and return them with non-finite ones zeroed."""
@@ -121,6 +122,7 @@ class HealthMonitor:
             flat = (steps[1:-1] == 0) & (steps[2:] == 0)
             self._flat_topped[suspects] = (flat & ((sizes >= FULL_SCALE) | run_into)).any(axis=0)
         self._last = np.vstack([self._last, part[-3:]])[-3:]
+        self._checksums += part[np.arange(4) * len(part) // 4]
         self._peak = np.maximum(self._peak, peak)
         self._low, self._high = np.minimum(self._low, low), np.maximum(self._high, high)
         self._remaining -= len(part)
@@ -146,7 +148,7 @@ class HealthMonitor:
         return np.asarray(faint | ((swing < _SHADED_RATIO * np.sort(swing)[-3]) & (partner < 0.6 * np.sort(swing)[-2])))
 
     def _copied(self, swing: Array) -> Array:
-        marks = np.vstack([self._peak, swing, self._last])
+        marks = np.vstack([self._peak, swing, self._checksums])
         same = (marks[:, :, None] == marks[:, None, :]).all(axis=0)
         copied = (same.sum(axis=0) > 1) & (swing > 10 * _AUDIBLE)
         # One synthetic wave gives the same samples to capsules that face it at the same angle.

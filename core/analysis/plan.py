@@ -14,7 +14,7 @@ from .bands import Band, BandSet, a_weight, make_bands
 # A window is this many periods of its lowest band edge long: 4.9 bins in the narrowest third-octave band.
 _PERIODS = 18.85
 # (lowest band edge in Hz, stream, share of the window that each flank takes, hop as a share of the window).
-# The edges are octave edges, so both band sets share them. The first resolution does nine tenths of the work, so its
+# The edges are octave edges, so both band sets share them. The first resolution does most of the work, so its
 # window is flat on top and overlaps little. Its flanks are as short as the class 1 mask allows, and a longer hop would
 # blur a burst under Fast. The lowest two overlap more than they must, to be read more often.
 _LAYOUT = (

@@ -91,8 +91,9 @@ def test_an_input_that_is_routed_to_two_channels_is_named(frame, source, copy):
     assert "Check the routing" in analyser.warnings()[0]
 
 
-@pytest.mark.parametrize("steps", [1, 3, 10, 30])
+@pytest.mark.parametrize("steps", [1, 3, 5, 10, 30])
 def test_faint_16_bit_hiss_is_not_taken_for_copies(steps):
     for seed in range(10):
         hiss = np.random.default_rng(seed).normal(0, steps, (RATE // 2, 24)).round() / 2**15
+        hiss[-100:] = 0
         assert analysed(array_of("tf24"), hiss).health == Health()
