@@ -72,7 +72,8 @@ def main() -> None:
         near = np.abs(times_s - painted_s) < 0.3
         frame = (painted_s - np.min(times_s[near] - written[near] / rate_hz)) * rate_hz
         delays_ms.append((frame - onset) % cycle / rate_hz * 1000)
-    print(f"{len(delays_ms)} onsets: median {np.median(delays_ms):.0f} ms, longest {max(delays_ms):.0f} ms")
+    median, most, longest = np.percentile(delays_ms, [50, 95, 100])
+    print(f"{len(delays_ms)} onsets: median {median:.0f} ms, 95 % within {most:.0f} ms, longest {longest:.0f} ms")
     application.quit()
 
 

@@ -9,7 +9,7 @@ from contextlib import suppress
 
 from .jobs import explain
 
-_TICK_S = 0.015
+_TICK_S = 0.010
 
 
 class Worker(ABC):
