@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ..core.analysis.bands import Band, make_bands
 from ..core.numeric import Array
 
 GRID_HZ = 1000 * 10 ** (np.arange(-136, 109) / 80)
@@ -43,6 +44,12 @@ def held(curve: Array, valid_hz: tuple[float, float]) -> Array:
 
 def within(span_hz: tuple[float, float], frequencies_hz: Array = GRID_HZ) -> Array:
     return (frequencies_hz >= span_hz[0] * 0.995) & (frequencies_hz <= span_hz[1] * 1.005)
+
+
+def thirds_within(valid_hz: tuple[float, float]) -> tuple[list[Band], Array]:
+    """The third octaves centred in a range, and which of the grid's points in that range each one holds."""
+    bands = [band for band in make_bands("third") if within(valid_hz, np.array(band.centre_hz))]
+    return bands, np.array([within((band.lower_hz, band.upper_hz)) & within(valid_hz) for band in bands], dtype=float)
 
 
 def common_range(ranges: list[tuple[float, float]]) -> tuple[float, float]:

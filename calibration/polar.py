@@ -2,13 +2,12 @@
 
 import numpy as np
 
-from ..core.analysis.bands import make_bands
 from ..core.analysis.offline import Progress
 from ..core.directivity.pattern import Directivity
 from ..core.errors import SoundvaneError
 from ..core.storage.documents import blaming
 from .file import Calibration
-from .grid import within
+from .grid import thirds_within
 from .judge import recording_fault
 from .response import measure
 from .takes import Campaign, FacingTake
@@ -23,8 +22,7 @@ def polar_table(campaign: Campaign, calibration: Calibration, progress: Progress
     if polar is None or not {0, 180} <= {step.angle_deg for step in polar.step}:
         return None
     steps = sorted(polar.step, key=lambda step: step.angle_deg)
-    bands = [band for band in make_bands("third") if within(calibration.valid_hz, np.array(band.centre_hz))]
-    members = np.array([within((band.lower_hz, band.upper_hz)) & within(calibration.valid_hz) for band in bands])
+    bands, members = thirds_within(calibration.valid_hz)
     # The array turns about its centre, so the capsule also moves a little.
     turned = np.radians([step.angle_deg for step in steps])
     ahead_m = campaign.takes.source_distance_m * np.cos(turned) - campaign.array.reach_m

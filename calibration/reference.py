@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..core.analysis.health import at_full_scale
 from ..core.errors import SoundvaneError, require_range
 from ..core.numeric import Array, pascals
 from ..core.storage.documents import blaming
@@ -16,7 +17,7 @@ from .takes import Audio, Campaign
 def calibrator_tone(audio: Audio) -> tuple[float, float]:
     """The frequency and RMS value of a sound calibrator's tone."""
     samples = np.nan_to_num(audio.samples[:, 0].astype(float))
-    if 0.999 <= np.abs(samples).max() <= 1.001:
+    if at_full_scale(np.abs(samples).max()):
         raise SoundvaneError(
             f"{audio.name}: the calibrator's tone is clipped. Lower the reference's gain, and repeat it."
         )

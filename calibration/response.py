@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import scipy
 
-from ..core.analysis.health import Health, HealthMonitor
+from ..core.analysis.health import Health, HealthMonitor, at_full_scale
 from ..core.geometry.array import MicrophoneArray
 from ..core.geometry.directions import length
 from ..core.numeric import Array
@@ -134,7 +134,7 @@ def measure(campaign: Campaign, entry: FacingTake, gate_s: float | None = None) 
         amplitudes=amplitudes,
         lags_m=_lags_s(spectra[:count], int(amplitudes.argmax()), smooth, array.spacing_m / speed) * speed,
         health=monitor.health,
-        reference_clipped=bool(0.999 <= reference_peak <= 1.001),
+        reference_clipped=bool(at_full_scale(reference_peak)),
         has_gaps=audio.has_gaps,
         simulated=audio.simulated,
         warnings=audio.warnings,

@@ -4,6 +4,7 @@ import numpy as np
 import scipy
 from msgspec.structs import replace
 
+from ..core.analysis.corrections import power_sum_per_pa2
 from ..core.analysis.health import HealthMonitor
 from ..core.errors import SoundvaneError
 from ..core.geometry.directions import length
@@ -46,8 +47,7 @@ def trim(campaign: Campaign, base: Calibration, audio: Audio, field: str, date: 
 
     # Turned about the vertical, only capsules that look equally far up or down hear the same.
     tilts = np.abs(array.facings[:, 2]) * (field == "turned")
-    alpha, beta = corrections.alpha_beta_at(frequencies_hz)
-    power /= np.repeat(1 / (2 * alpha**2) + 1 / (6 * beta**2), 2, axis=1)
+    power /= np.repeat(power_sum_per_pa2(*corrections.alpha_beta_at(frequencies_hz)), 2, axis=1)
     levels_db = 10 * np.log10(power[within(common_range([_BAND_HZ, base.valid_hz]), frequencies_hz)] + 1e-30).mean(
         axis=0
     )

@@ -4,10 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..core.analysis.bands import make_bands
 from ..core.numeric import Array
 from .file import Calibration, Reversal, Verification, curve
-from .grid import GRID_HZ, common_range, held, within
+from .grid import GRID_HZ, common_range, held, thirds_within
 from .response import TakeResponse
 from .solve import field_strength
 
@@ -21,13 +20,14 @@ def verify(calibration: Calibration, takes: Sequence[TakeResponse]) -> Verificat
     by_index = {take.index: take for take in takes}
     ranges = [calibration.valid_hz, *(take.valid_hz for take in takes if take.valid_hz)]
     valid_hz = common_range(ranges)
-    bands = [band for band in make_bands("third") if within(valid_hz, np.array(band.centre_hz))]
-    members = np.array([within((band.lower_hz, band.upper_hz)) & within(valid_hz) for band in bands], dtype=float)
+    bands, members = thirds_within(valid_hz)
+    if not bands:
+        return None
+    means = members / members.sum(axis=1, keepdims=True)
     gain, reversals, false_shares = calibration.gain, [], []
     for number, pair in enumerate(calibration.pairs):
-        if not bands or not {2 * number, 2 * number + 1} <= set(by_index):
+        if not {2 * number, 2 * number + 1} <= set(by_index):
             continue
-        means = members / members.sum(axis=1, keepdims=True)
         alpha, beta = np.array(pair.alpha), np.array(pair.beta)
         forward, backward = by_index[2 * number], by_index[2 * number + 1]
         (front_1, rear_2), (front_2, rear_1) = (_outputs(take, gain, calibration) for take in (forward, backward))

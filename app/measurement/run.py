@@ -70,7 +70,6 @@ class Run:
             name: deque(maxlen=round(HISTORY_S / HISTORY_STEP_S)) for name in TIME_CONSTANTS_S
         }
         self._history_step = -1.0
-        self._origin_s = 0.0
         self.logged_s = 0.0
         """How much of this run's start an earlier run has logged."""
         self._first_frame: int | None = None
@@ -79,12 +78,15 @@ class Run:
         self._disagreeing: int | None = None
         self._warned_at_s = -_WARNINGS_EVERY_S
 
+    @property
+    def _origin_s(self) -> float:
+        in_file = isinstance(self._feed, ReplayFeed)
+        return (self._first_frame or 0) / self._feed.source.sample_rate_hz if in_file else 0.0
+
     def process(self, block: Block) -> list[Reading]:
         """Returns the intervals that the block completes."""
         if self._first_frame is None:
             self._first_frame = block.start
-            if isinstance(self._feed, ReplayFeed):
-                self._origin_s = block.start / self._feed.source.sample_rate_hz
         self._meters.update(block.samples)
         return self.analyser.process(block.samples)
 

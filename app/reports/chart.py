@@ -8,24 +8,14 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ...core.analysis.bands import make_bands
 from ...core.numeric import Array
 from .svg import Drawing, Ink
 
 Picture = Callable[[float, float, Ink], Drawing]
 """Draws something at a width and a height."""
 
-_OCTAVES = {
-    31.5: "31.5",
-    63: "63",
-    125: "125",
-    250: "250",
-    500: "500",
-    1e3: "1k",
-    2e3: "2k",
-    4e3: "4k",
-    8e3: "8k",
-    16e3: "16k",
-}
+_OCTAVES = {band.nominal_hz: band.label for band in make_bands("octave")}
 _CHARACTER = 6.2
 
 

@@ -48,7 +48,7 @@ def band_table(result: Evaluation) -> tuple[list[str], list[list[str]]]:
     """The last two columns are the verdict and what to do."""
     scans, rows = result.folder.survey.scans, []
     for column, (e, limits, verdict) in enumerate(zip(result.evidence, result.limits, result.verdicts, strict=True)):
-        own = [number(e.f3_db), number(e.f3_db - e.f2_db), number(e.scan_difference_db)]
+        own = [number(e.f3_db), number(e.negative_power_db), number(e.scan_difference_db)]
         if not scans:
             own = [number(e.f1, 2), number(e.f2_db), number(e.f3_db), number(e.f4, 2), number(limits.c * e.f4**2, 0)]
         capability = number(e.residual_index_db - limits.k_db)
@@ -91,7 +91,7 @@ def _band(result: Evaluation, column: int) -> dict[str, Any]:
         "f3_db": e.f3_db,
         "f4": e.f4,
         "fpi_db": e.f3_db,
-        "f_plus_minus_db": e.f3_db - e.f2_db,
+        "f_plus_minus_db": e.negative_power_db,
         "scan_difference_db": e.scan_difference_db,
         "dynamic_capability_db": e.residual_index_db - limits.k_db,
         "points_needed": limits.c * e.f4**2,

@@ -67,3 +67,8 @@ def alpha_beta(rear: Array) -> tuple[Array, Array]:
     alpha, beta = 1 / np.abs(1 + rear), 1 / np.abs(1 - rear)
     scale = np.sqrt(1 / (1 - np.abs(rear) ** 2) / (alpha * beta))
     return alpha * scale, beta * scale
+
+
+def power_sum_per_pa2(alpha: Array, beta: Array) -> Array:
+    """|Y₊|² + |Y₋|² of a pair for unit p², in the mean over all directions."""
+    return np.asarray(1 / (2 * alpha**2) + 1 / (6 * beta**2))

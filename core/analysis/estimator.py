@@ -5,7 +5,7 @@ import numpy as np
 from ..directivity.expansion import power_coefficients
 from ..numeric import Array
 from .centred import CentredEstimator, centred_share
-from .corrections import alpha_beta
+from .corrections import alpha_beta, power_sum_per_pa2
 from .plan import Resolution
 from .setup import Setup
 
@@ -30,7 +30,7 @@ def pair_factors(setup: Setup, frequencies_hz: Array) -> tuple[Array, Array]:
         return ones / (2 * np.maximum(a[:, 1:2], LEAST_A1)), ones / (2 * a[:, :1])
     if setup.directivity and not setup.curves.matched:
         alpha, beta = (ones * factor for factor in alpha_beta(setup.directivity.at(frequencies_hz)[:, -1:]))
-    return alpha * beta, 1 / (1 / (2 * alpha**2) + 1 / (6 * beta**2))
+    return alpha * beta, 1 / power_sum_per_pa2(alpha, beta)
 
 
 class PairEstimator:

@@ -57,6 +57,11 @@ class Health:
         return found
 
 
+def at_full_scale(peak: Array) -> Array:
+    """Float files may exceed full scale unharmed, so a peak beyond it does not count."""
+    return np.asarray((peak >= FULL_SCALE) & (peak <= 1 / FULL_SCALE))
+
+
 def extremes(samples: Array) -> tuple[Array, Array]:
     """The least and greatest sample of each channel."""
     # NumPy reduces long rows several times faster than rows of a few channels.
@@ -102,8 +107,7 @@ class HealthMonitor:
     @property
     def health(self) -> Health:
         swing = np.maximum(self._swing, self._high - self._low)
-        # Float files may exceed full scale unharmed: those are clipped only if their peaks are flat.
-        clipped = self._flat_topped | ((self._peak >= FULL_SCALE) & (self._peak <= 1 / FULL_SCALE))
+        clipped = self._flat_topped | at_full_scale(self._peak)
         dead = self._dropped_out | self._dead(swing)
         channels = np.array(self._array.channels)
         masks = (clipped, dead & ~(self._non_finite & (swing == 0)), self._non_finite, self._copied(swing) & ~clipped)

@@ -55,6 +55,11 @@ class Evidence:
     worst_scan: str
     residual_index_db: float
 
+    @property
+    def negative_power_db(self) -> float:
+        """F±."""
+        return self.f3_db - self.f2_db
+
 
 @dataclass(frozen=True)
 class Verdict:
@@ -100,7 +105,7 @@ def _checks(e: Evidence, limits: Limits, technique: Technique) -> dict[str, tupl
             f"{name} is {index_db:.1f} dB, above Ld = {capability_db:.1f} dB: move closer, or recalibrate.",
         ),
         "negative_power": (
-            MAX_NEGATIVE_POWER_DB - (e.f3_db - e.f2_db),
+            MAX_NEGATIVE_POWER_DB - e.negative_power_db,
             "Much sound enters from outside: move the surface closer to the source, or shield it.",
         ),
     }

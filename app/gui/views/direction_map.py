@@ -59,7 +59,7 @@ class DirectionMap(Canvas):
             _draw_truth(pad, theme, np.array([self.width() - 12, 28]), 7)
             pad.write(self.width() - 26, 28, "true source", theme.muted, RIGHT)
         if (levels := self._display.levels) and self._display.has_direction:
-            if levels.uncertainty_deg < 90:  # Beyond that, it could be anywhere.
+            if not self._display.could_be_anywhere:
                 ring = circle_around(levels.azimuth_deg, levels.elevation_deg, float(levels.uncertainty_deg))
                 for piece in globe.outline(*angles_deg(ring)):
                     pad.curve(piece, theme.text)

@@ -20,6 +20,11 @@ class Display:
         return self.levels is not None and bool(self.levels.direction_state == "ok")
 
     @property
+    def could_be_anywhere(self) -> bool:
+        """Whether the ring would take in half the sphere or more."""
+        return self.levels is not None and bool(self.levels.uncertainty_deg >= 90)
+
+    @property
     def doubts(self) -> list[str]:
         """What the flags on the chosen bands mean."""
         reading = self.snapshot.reading

@@ -9,9 +9,9 @@ from .display import Display
 
 _NO_DIRECTION = {
     "diffuse": ("Too diffuse", "no steady direction"),
-    "unbounded": ("Uncertain", "the pairs disagree too much"),
     "quiet": ("Too quiet", "no direction"),
 }
+_UNCERTAIN = ("Uncertain", "the pairs disagree too much")
 
 
 class Tile(QWidget):
@@ -66,8 +66,7 @@ class Readout(Card):
             for tile in (self.azimuth, self.elevation, self.intensity, self.pressure, self.diffuseness):
                 tile.show_value("–", "")
             return
-        unbounded = _NO_DIRECTION["unbounded"] if levels.uncertainty_deg >= 90 else None
-        if reason := _NO_DIRECTION.get(str(levels.direction_state), unbounded):
+        if reason := _NO_DIRECTION.get(str(levels.direction_state), _UNCERTAIN if display.could_be_anywhere else None):
             self.azimuth.show_value(*reason, role="verdict")
             self.elevation.show_value("–", "")
         else:

@@ -41,9 +41,9 @@ class ReviewPage(Page):
         return self.state.calibration is not None
 
     def _show(self, calibration: Calibration) -> None:
-        self.state.calibration, found = calibration, charts(calibration)
-        for figure, index in zip(self._figures, (0, 1, 2, 3), strict=True):
-            figure.show_picture(found[index])
+        self.state.calibration = calibration
+        for figure, chart in zip(self._figures, charts(calibration), strict=False):
+            figure.show_picture(chart)
         summary = "Valid from {Valid}. {Levels}.".format_map(facts(calibration))
         self.say(" ".join([summary, *calibration.warnings[:2]]), "warning" if calibration.warnings else "good")
 
