@@ -6,7 +6,7 @@ import numpy as np
 
 from ...core.power.locating import proximity_bias_db
 from ..survey import results
-from ..survey.evaluation import Evaluation
+from ..survey.evaluation import Evaluation, nearest_m
 from . import certificate
 from .chart import Chart, Series
 from .page import render
@@ -38,10 +38,10 @@ def spectrum(result: Evaluation) -> Chart:
 def _facts(result: Evaluation) -> dict[str, str]:
     survey, configuration, focus = result.folder.survey, result.configuration, result.focus
     array, air = configuration.setup.array, configuration.air
-    distance_m = survey.clearance_m or (focus.nearest_m if focus and focus.sharp else None)
+    distance_m = nearest_m(result.folder, focus)
     nearness = (
         f"{distance_m:.2f} m, which adds about {proximity_bias_db(array.spacing_m, distance_m):.2f} dB"
-        if distance_m
+        if np.isfinite(distance_m)
         else ""
     )
     area_m2 = sum(segment.area_m2 for segment in result.segments)

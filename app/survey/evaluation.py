@@ -242,8 +242,13 @@ def _total_verdict(verdicts: list[Verdict], bands: tuple[Band, ...], sizes_w: Ar
     return replace(own, status="valid", advice="The bands that make up the total meet the criteria.")
 
 
+def nearest_m(folder: SurveyFolder, focus: Focus | None) -> float:
+    """How near the array comes to the source, as given or as estimated, whichever is less. Infinite if unknown."""
+    return min(folder.survey.clearance_m or math.inf, focus.nearest_m if focus and focus.sharp else math.inf)
+
+
 def _proximity_warnings(folder: SurveyFolder, configuration: Configuration, focus: Focus | None) -> list[str]:
-    distance_m = min(folder.survey.clearance_m or math.inf, focus.nearest_m if focus and focus.sharp else math.inf)
+    distance_m = nearest_m(folder, focus)
     if (bias_db := proximity_bias_db(configuration.setup.array.spacing_m, distance_m)) <= _TOO_NEAR_DB:
         return []
     return [

@@ -1,6 +1,7 @@
 import csv
 import io
 import json
+import re
 import shutil
 import tomllib
 
@@ -238,3 +239,9 @@ def test_areas_or_places_in_other_units_are_pointed_out(edited, key, factor):
             segment[key] = np.multiply(segment[key], factor).tolist()
 
     assert "does not fit the segments' places" in str(cli_json("power", edited(scale))["warnings"])
+
+
+def test_the_report_gives_the_estimated_distance_where_it_is_less_than_the_typed_one(edited, tmp_path):
+    cli("power", edited(lambda content: content.update(clearance_m=5.0)), "--report", tmp_path / "r.html")
+    (distance_m,) = re.findall(r"([\d.]+) m, which adds about", (tmp_path / "r.html").read_text("utf-8"))
+    assert float(distance_m) == pytest.approx(np.linalg.norm([1, -0.5, 0.5] - INSIDE), abs=0.1)
